@@ -1,0 +1,1 @@
+"""A compiler for tight MIP formulations of energy storage."""

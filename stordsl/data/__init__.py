@@ -1,0 +1,1 @@
+"""Files, options and Python objects in; a `Dataset` out."""

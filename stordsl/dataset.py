@@ -1,0 +1,44 @@
+"""Data as it was given, whatever it came from, before it meets the spec's defaults."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stordsl.errors import Location
+
+# A finite number, a member's name, a series of finite numbers, a list in index order, or an
+# object keyed by member.
+Value: TypeAlias = "float | str | NDArray[np.float64] | list[Value] | dict[str, Value]"
+
+
+@dataclass(frozen=True)
+class Given:
+    """A param's value, or an index's members as a list of names."""
+
+    name: str  # exactly as the model spells it
+    value: Value
+    at: Location
+    # Where the file names each member, as a key or as a map's value, for errors about it.
+    member_at: Mapping[str, Location] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The timestamps of the periods."""
+
+    labels: Sequence[str]
+    # From each period's start to the next, clock changes aside; None if there is no telling.
+    hours: NDArray[np.float64] | None
+    at: Location
+
+
+@dataclass(frozen=True)
+class Dataset:
+    given: tuple[Given, ...] = ()  # a later one beats an earlier one, entry by entry
+    timeline: Timeline | None = None
+    notes: tuple[str, ...] = ()

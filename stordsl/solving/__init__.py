@@ -1,0 +1,1 @@
+"""Back ends, results and the harness."""

@@ -1,0 +1,39 @@
+"""What a back end is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from stordsl.instance import Array
+from stordsl.matrix.arrays import Matrix
+from stordsl.progress import Report, silent
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "limit"]
+
+
+@dataclass(frozen=True)
+class Options:
+    relax: bool = False
+    gap: float = 1e-4
+    time_limit: float | None = None
+    solver: str = "highs"
+    report: Report = silent
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    point: Array | None = None  # a value for each column of the matrix
+    nodes: int | None = None
+    build_seconds: float = 0.0  # the back end's own, before the solver starts
+    interrupted: bool = False  # by Ctrl-C
+    notes: tuple[str, ...] = ()
+
+
+# A back end that runs generated source takes only the instance and the columns' order from the
+# matrix. The matrix has passed every check on its numbers, and has at least one column.
+Backend = Callable[[Matrix, Options], Solution]
