@@ -1,0 +1,30 @@
+"""What a target is given, and what it offers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from stordsl.dataset import Dataset
+from stordsl.ir import Model
+
+
+def _unheard(note: str) -> None:
+    """The `note` of a caller that does not listen."""
+
+
+@dataclass(frozen=True)
+class Job:
+    model: Model
+    dataset: Dataset = Dataset()
+    relax: bool = False
+    note: Callable[[str], None] = _unheard  # for what the user should know of the output
+
+
+@dataclass(frozen=True)
+class Target:
+    """Each folder `templates/NAME` has a module `stordsl.targets.NAME` with one, called `TARGET`."""
+
+    suffix: str  # of the files that it writes, with the dot
+    takes_storages: bool  # or only cases that have their data
+    write: Callable[[Job], Iterable[bytes]]  # UTF-8, in pieces; raises before the first piece
