@@ -1,0 +1,227 @@
+"""Turns a spec's statements into a draft in which every name is resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.errors import listed, suggest
+from stordsl.expressions import TIME
+from stordsl.language.draft import Draft
+from stordsl.language.inheritance import slot_of
+from stordsl.language.instantiate import instantiate
+from stordsl.language.names import RESERVED, Invalid, Resolver
+from stordsl.language.syntax import Broken, Cyclic, Initial, Spec, Use
+from stordsl.units import HOURS
+
+_ONLY_IN_CASES = {ir.Index: "an index", Use: "a 'use'", ir.Objective: "an objective"}
+_DEFAULT_DT = ir.Param(
+    name=ir.DT,
+    indices=(TIME,),
+    unit=HOURS,
+    default=e.Number(1.0),
+    description="length of the period",
+)
+
+
+def declare(spec: Spec, storages: Mapping[str, Draft]) -> Draft:
+    """`storages` holds the draft of each unit's storage, by the unit's name."""
+    return _Declarer(spec, storages).run()
+
+
+def _scope(indices: tuple[str, ...]) -> dict[str, str]:
+    return {index: index for index in indices}
+
+
+class _Declarer:
+    def __init__(self, spec: Spec, storages: Mapping[str, Draft]) -> None:
+        self.spec = spec
+        self.storages = storages
+        self.draft = Draft(declared={ir.DT: _DEFAULT_DT})
+        self.names = Resolver(self.draft.declared, self.draft.problems)
+        self.report = self.draft.problems.add
+
+    def run(self) -> Draft:
+        declared = self.draft.declared
+        own = [each for each in self.spec.statements if isinstance(each, ir.Declaration)]
+        own = [each for each in own if slot_of(each) == ("name", each.name)]
+        declared.update((each.name, each) for each in own if isinstance(each, ir.Index | Broken))
+        sound = [self._with_checked_head(each) for each in own]
+        for each in sound:
+            declared[each.name] = each
+            if isinstance(each, Use):
+                instantiate(each, self.storages[each.name], self.draft)
+        for each in sound:
+            declared[each.name] = self._resolved(each)
+        for statement in self.spec.statements:
+            self._apply(statement)
+        has_objective = any(slot_of(each) == ("objective", "") for each in self.spec.statements)
+        if self.spec.kind == "case" and not has_objective:
+            remedy = "add 'minimize cost: ...' or 'maximize profit: ...'"
+            self.report("E210", f"case '{self.spec.name}' has no objective", remedy, self.spec.at)
+        return self.draft
+
+    def _with_checked_head(self, declaration: ir.Declaration) -> ir.Declaration:
+        if isinstance(declaration, Broken):
+            return declaration
+        is_dt = declaration.name == ir.DT and isinstance(declaration, ir.Param)
+        if is_dt and self.spec.kind == "case":
+            return self._checked_dt(declaration)
+        if not self._head_is_sound(declaration):
+            broken = Broken(name=declaration.name, keyword="", at=declaration.at)
+            return _DEFAULT_DT if declaration.name == ir.DT else broken
+        return declaration
+
+    def _checked_dt(self, dt: ir.Declaration) -> ir.Declaration:
+        assert isinstance(dt, ir.Param)
+        if dt.indices not in ((), (TIME,)) or dt.maps_to or dt.unit not in (None, HOURS):
+            remedy = "write 'param dt[t]: h = ...'"
+            self.report("E211", "'dt' is each period's length in hours", remedy, dt.at)
+            return _DEFAULT_DT
+        return replace(dt, indices=(TIME,), unit=HOURS)
+
+    def _head_is_sound(self, declaration: ir.Declaration) -> bool:
+        name, indices, at = declaration.name, declaration.indices, declaration.at
+        if name in RESERVED:
+            remedy = "it needs no declaration" if name in (TIME, ir.DT) else "choose another name"
+            self.report("E104", f"'{name}' is a reserved word", remedy, at)
+            return False
+        maps_to = declaration.maps_to if isinstance(declaration, ir.Param) else ""
+        known = [self.names.is_index(index, at) for index in filter(None, (*indices, maps_to))]
+        if not (self._allowed_here(declaration) and all(known)):
+            return False
+        fault = None
+        if len(set(indices)) < len(indices):
+            fault = "has one index twice", "declare a second index with the same members"
+        elif TIME in indices[:-1]:
+            fault = "has 't' before another index", "put 't' last"
+        elif maps_to and (TIME in (*indices, maps_to) or declaration.unit):
+            fault = "is a map, which has no 't' and no unit", "write it as 'param bus[g] in b'"
+        elif isinstance(declaration, Use) and TIME in indices:
+            fault = "cannot have a unit for each period", "remove 't'"
+        elif isinstance(declaration, ir.Index) and (members := declaration.members):
+            if len(set(members)) < len(members):
+                twice = sorted({member for member in members if members.count(member) > 1})
+                fault = f"lists {listed(twice)} twice", "list each member once"
+        if fault:
+            self.report("E211", f"'{name}' {fault[0]}", fault[1], at)
+        return not fault and (not isinstance(declaration, Use) or name in self.storages)
+
+    def _allowed_here(self, statement: ir.Statement) -> bool:
+        what = _ONLY_IN_CASES.get(type(statement))
+        if what and self.spec.kind == "storage":
+            self.report("E209", f"a storage cannot have {what}", "move it to a case", statement.at)
+            return False
+        return True
+
+    def _resolved(self, declaration: ir.Declaration) -> ir.Declaration:
+        names, indices = self.names, declaration.indices
+        scope = _scope(indices)
+        match declaration:
+            case ir.Param(default=default, maps_to=target) if default:
+                return replace(declaration, default=names.value(default, indices, target, scope))
+            case ir.Let(body=body):
+                return replace(declaration, body=names.value(body, indices, "", scope))
+            case ir.Variable(lower=lower, upper=upper):
+                lower, upper = (limit and names.number(limit, scope) for limit in (lower, upper))
+                return replace(declaration, lower=lower, upper=upper)
+            case ir.Constraint(where=where, sides=sides, operators=operators):
+                for sign in sorted(set(operators) - {"<=", ">=", "=="}):
+                    message = f"a constraint cannot use '{sign}'"
+                    self.report("E307", message, "use '<=', '>=' or '=='", declaration.at)
+                sides = tuple(names.number(side, scope) for side in sides)
+                return replace(
+                    declaration, where=where and names.condition(where, scope), sides=sides
+                )
+            case Use():
+                self._pass_arguments(declaration)
+                storage = self.spec.storages[declaration.name].name
+                head = {key: getattr(declaration, key) for key in ("name", "description", "at")}
+                return ir.StorageUnit(**head, indices=indices, storage=storage)
+        return declaration
+
+    def _pass_arguments(self, use: Use) -> None:
+        storage, seen = self.storages[use.name], set()
+        settable = [each.name for each in storage.of_kind(ir.Param) if not each.derived]
+        settable.remove(ir.DT)
+        for argument in use.arguments:
+            name = argument.name
+            if name in seen:
+                self.report("E202", f"'{name}' is given twice", "remove one of them", argument.at)
+            elif name in settable:
+                param = self.draft.declared[f"{use.name}.{name}"]
+                assert isinstance(param, ir.Param)
+                value = self.names.value(argument.value, param.indices, "", _scope(param.indices))
+                self.draft.declared[param.name] = replace(param, default=value, at=argument.at)
+            elif not isinstance(storage.declared.get(name), Broken):
+                message = f"storage '{self.spec.storages[use.name].name}' has no param '{name}'"
+                remedy = suggest(name, settable, f"its params are {listed(settable, 30)}")
+                remedy = "declare 'param dt[t]: h' in the case" if name == ir.DT else remedy
+                self.report("E205", message, remedy, argument.at)
+            seen.add(name)
+
+    def _apply(self, statement: ir.Statement) -> None:
+        match statement:
+            case ir.Objective(body=body) if self._allowed_here(statement):
+                self.draft.objective = replace(statement, body=self.names.number(body, {}))
+            case ir.Requirement(condition=condition):
+                indices = (*(index.name for index in self.draft.of_kind(ir.Index)), TIME)
+                condition = self.names.condition(condition, _scope(indices))
+                free = tuple(index for index in indices if index in e.free_names(condition))
+                self.draft.requirements.append(
+                    replace(statement, condition=condition, indices=free)
+                )
+            case ir.Exclusive():
+                self._exclude(statement)
+            case Initial() | Cyclic():
+                self._set_rule(statement)
+            case Broken(keyword="initial" | "cyclic", name=name):
+                self.draft.doubtful.add(name)
+
+    def _series(self, name: str, statement: ir.Statement) -> ir.Variable | None:
+        variable = self.names.lookup(name, statement.at)
+        if isinstance(variable, ir.Variable) and variable.timed:
+            return variable
+        if variable:
+            remedy = f"'{type(statement).__name__.lower()}' takes variables that have 't'"
+            self.report("E212", f"'{name}' is not a variable over time", remedy, statement.at)
+        return None
+
+    def _exclude(self, exclusive: ir.Exclusive) -> None:
+        variables = [self._series(name, exclusive) for name in exclusive.names]
+        shapes = {variable.indices for variable in variables if variable}
+        if len(shapes) > 1 or len(set(exclusive.names)) < len(variables):
+            message = "'exclusive' takes different variables with the same indices"
+            self.report("E212", message, "check their declarations", exclusive.at)
+        elif all(variables):
+            self.draft.exclusives.append(exclusive)
+
+    def _set_rule(self, rule: Initial | Cyclic) -> None:
+        variable = self._series(rule.name, rule)
+        if variable is None:
+            return
+        if variable.initial:
+            self.draft.overridden.update(ref.name for ref in e.references(variable.initial))
+        value: e.Expr | None = None
+        if isinstance(rule, Cyclic):
+            self.draft.overridden.update(self._read_by_base_initial(rule.name))
+        elif rule.indices in ((), variable.indices[:-1]):
+            value = self.names.number(rule.value, _scope(rule.indices))
+        else:
+            proper = rule.name + f"[{','.join(variable.indices[:-1])}]".removesuffix("[]")
+            message = f"'initial' takes the indices of '{rule.name}' without 't'"
+            self.report("E302", message, f"write 'initial {proper} = ...'", rule.at)
+            value = Invalid(at=rule.at)
+        self.draft.declared[rule.name] = replace(variable, initial=value, cyclic=value is None)
+
+    def _read_by_base_initial(self, name: str) -> set[str]:
+        base = self.spec.base
+        while base:
+            for statement in base.statements:
+                if isinstance(statement, Initial) and statement.name == name:
+                    read = {ref.name for ref in e.references(statement.value)}
+                    return read & set(self.draft.declared)
+            base = base.base
+        return set()

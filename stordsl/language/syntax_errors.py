@@ -1,0 +1,104 @@
+"""Puts a syntax error into words."""
+
+from __future__ import annotations
+
+import difflib
+
+from lark import Token
+
+from stordsl.errors import Problem
+from stordsl.language.tree import Source
+
+END = "$END"
+STRAY = "STRAY"  # a character that starts no token
+
+FILE_KEYWORDS = frozenset({"IMPORT", "STORAGE", "CASE"})
+STATEMENT_KEYWORDS = frozenset(
+    {"DROP", "REPLACE", "INDEX", "PARAM", "REQUIRE", "LET", "VAR", "BINARY", "INTEGER"}
+    | {"INITIAL", "CYCLIC", "EXCLUSIVE", "CONSTRAINT", "USE", "MINIMIZE", "MAXIMIZE"}
+)
+
+_WORDS = {
+    "NAME": "a name",
+    "NUMBER": "a number",
+    "COLON": "':'",
+    "EQUALS": "'='",
+    "COMMA": "','",
+    "RPAR": "')'",
+    "RSQB": "']'",
+    "LBRACE": "'{'",
+    "LPAR": "'('",
+    "STRING": "a string",
+}
+_SPELLINGS = {
+    "**": "write '^' for a power",
+    "=<": "write '<='",
+    "=>": "write '>='",
+    "<>": "write '!='",
+    "//": "a comment starts with '#'",
+    ";": "remove it: a statement needs no ending",
+    "'": "put strings in double quotes",
+    "“": "put strings in plain double quotes",
+    '"': "close the string with a double quote",
+    "≤": "write '<='",
+    "≥": "write '>='",
+    "−": "write a plain '-'",
+    "&": "write 'and'",
+    "|": "write 'or'",
+    "!": "write 'not', or '!='",
+    "€": "name a unit in letters, such as 'EUR'",
+    "$": "name a unit in letters, such as 'USD'",
+    "%": "write a share, such as 0.9, with no unit",
+}
+
+
+def explain(source: Source, tokens: list[Token], place: int, expected: set[str]) -> Problem:
+    token, at = tokens[place], source.at(tokens[place])
+    before = tokens[place - 1] if place else Token(END, "")
+    same_line = before.end_line == token.line
+    if token.type == END:
+        return Problem("E101", "the file ends too early", _expectation(expected, "'}'"), at)
+    if token.isidentifier() and token.type != "NAME" and "NAME" in expected and same_line:
+        remedy = f"if it is meant as a name, choose another, such as '{token}_'"
+        return Problem("E104", f"'{token}' is a reserved word", remedy, at)
+    shown = token if len(token) < 40 else f"{token[:37]}..."
+    message = f"unexpected {shown}" if token.type == "STRING" else f"unexpected {str(shown)!r}"
+    remedy = _SPELLINGS.get(before + token) or _SPELLINGS.get(token) or ""
+    if before.type == "STRING" and "\n" in before:
+        remedy = f"the string that starts on line {before.line} may lack its closing quote"
+    elif token.type == "NAME" and (keyword := _nearest_keyword(token, expected)):
+        remedy = f"did you mean '{keyword}'?"
+    elif token.type in FILE_KEYWORDS and "DROP" in expected:
+        remedy = "close the definition above with '}'"
+    elif token.type in ("NAME", "NUMBER", "LPAR") and "TIMES" in expected and same_line:
+        remedy = "put an operator or a comma before it; a product needs '*', a value takes no unit"
+    code = "E102" if token.type == STRAY else "E101"
+    return Problem(code, " ".join(message.split()), remedy or _expectation(expected, ""), at)
+
+
+def intended(tokens: list[Token], start: int) -> tuple[str, str]:
+    """The keyword and the name of the broken statement at `start`, as far as they can be told."""
+    first, *rest = [token for token in tokens[start : start + 3] if token.type != "REPLACE"] or [""]
+    keyword = str(first) if first.upper() in STATEMENT_KEYWORDS else ""
+    keyword = keyword or _nearest_keyword(first, set(STATEMENT_KEYWORDS))
+    return keyword.lower(), str(rest[0]) if rest and rest[0].isidentifier() else ""
+
+
+def _nearest_keyword(word: str, expected: set[str]) -> str:
+    keywords = [name.strip("_").lower() for name in sorted(expected) if name not in _WORDS]
+    keywords = [name for name in keywords if name.upper() in _ALL_KEYWORDS]
+    starts = [keyword for keyword in keywords if len(keyword) > 2 and word.startswith(keyword)]
+    return next(iter(difflib.get_close_matches(word[:40].lower(), keywords, 1, 0.7) or starts), "")
+
+
+_ALL_KEYWORDS = STATEMENT_KEYWORDS | FILE_KEYWORDS | {"EXTENDS", "TIGHTENS", "WHERE"}
+
+
+def _expectation(expected: set[str], instead_of_statement: str) -> str:
+    if "SUM" in expected:
+        return "expected a number, a name or '('"
+    if "STORAGE" in expected:
+        return "expected 'storage', 'case' or 'import'"
+    if "PARAM" in expected:
+        return f"expected {instead_of_statement or 'a statement, such as param, var or constraint'}"
+    return "expected " + " or ".join(word for name, word in _WORDS.items() if name in expected)
