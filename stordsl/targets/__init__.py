@@ -1,0 +1,1 @@
+"""What each template folder needs: safe names, printed expressions, blocks of rows."""
