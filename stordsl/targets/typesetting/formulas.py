@@ -1,0 +1,188 @@
+"""Prints expressions as mathematics.
+
+What would be too wide for a fraction or a script is set on the line, where it can be broken.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from stordsl import expressions as e
+from stordsl.expressions import Expr
+from stordsl.language.printer import number as spec_number
+from stordsl.targets.typesetting import text
+from stordsl.targets.typesetting.pieces import (
+    FACTOR,
+    RELATION,
+    SCRIPT_SCALE,
+    TERM,
+    Math,
+    atom,
+    enclosed,
+    row,
+    with_commas,
+)
+from stordsl.targets.typesetting.symbols import Symbols
+
+_OR, _AND, _NOT, _COMPARE, _ADD, _SUM, _PRODUCT, _POWER, _ATOM = range(9)
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+_WIDEST_FRACTION = 190.0
+_WIDEST_SCRIPT = 120.0
+_LONGEST_LIST = 200
+
+
+def related(left: Math, relation: str, right: Math) -> Math:
+    return row([left, right.after(f"{relation} ", 14.0, RELATION)])
+
+
+def number(value: float) -> Math:
+    digits, _, exponent = spec_number(value).partition("e")
+    if not exponent:
+        return atom(digits, text.width(digits))
+    factor = "" if digits == "1" else rf"{digits} \times "
+    return atom(f"{factor}10^{{{int(exponent)}}}", text.width(digits + exponent) + 22)
+
+
+def _operator(name: str, arguments: Sequence[Math], brackets: Sequence[str] = "()") -> Math:
+    command = f"\\{name}" if name in ("min", "max") else rf"\operatorname{{{name}}}"
+    return enclosed(with_commas(arguments), *brackets).after(command, text.width(name) + 2)
+
+
+class Formulas:
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+
+    def of(self, expr: Expr, context: int = _OR) -> Math:
+        """`expr`, in parentheses if it binds less tightly than its `context` needs."""
+        math, strength = self._print(expr)
+        return enclosed(math) if strength < context else math
+
+    def entry(self, name: str, subscripts: Sequence[Math]) -> Math:
+        symbol = self.symbols.declared[name]
+        if not subscripts:
+            return symbol.with_subscript()
+        below = with_commas(subscripts)
+        if below.width <= _WIDEST_SCRIPT and not below.tall:
+            return symbol.with_subscript(below)
+        return row([symbol.with_subscript(), enclosed(below, "[", "]")])
+
+    def membership(self, name: str, index: str) -> Math:
+        return related(self.symbols.index(name), r"\in", self.symbols.sets[index])
+
+    def _print(self, expr: Expr) -> tuple[Math, int]:
+        match expr:
+            case e.Number(value):
+                plain = _PRODUCT if "e" in spec_number(value) else _ATOM
+                return number(value), _ADD if value < 0 else plain
+            case e.Label(member):
+                return self.symbols.member(member), _ATOM
+            case e.Bound(name):
+                return self.symbols.index(name), _ATOM
+            case e.First():
+                return number(1), _ATOM
+            case e.Last():
+                return self.symbols.last, _ATOM
+            case e.Ref(name, subscripts):
+                strength = _POWER if self.symbols.declared[name].above else _ATOM
+                return self.entry(name, [self.of(each) for each in subscripts]), strength
+            case e.Negate(operand):
+                return self.of(operand, _SUM).after("-", 8.0), _ADD
+            case e.Add((first, *rest)):
+                return row([self.of(first, _ADD), *map(self._later_term, rest)]), _ADD
+            case e.Product():
+                return self._product(expr)
+            case e.Power(base, exponent):
+                return self._power(base, exponent), _POWER
+            case e.Call("abs", (argument,)):
+                return enclosed(self.of(argument), r"\lvert ", r"\rvert "), _ATOM
+            case e.Call(function, arguments):
+                return _operator(function, [self.of(x) for x in arguments], (r"\{", r"\}")), _POWER
+            case e.Sum():
+                return self._sum(expr), _SUM
+            case e.Compare(operands, operators):
+                first_side, *sides = (self.of(each, _ADD) for each in operands)
+                links = zip(operators, sides, strict=True)
+                chain = (side.after(f"{_RELATIONS[sign]} ", 14.0, RELATION) for sign, side in links)
+                return row([first_side, *chain]), _COMPARE
+            case e.Logic(operator, operands):
+                head, *others = (self.of(each, _NOT) for each in operands)
+                word = rf"\;\text{{ {operator} }}\;"
+                joined = row([head, *(each.after(word, 30.0, RELATION - 1) for each in others)])
+                return joined, _OR if operator == "or" else _AND
+            case e.Not(operand):
+                return self.of(operand, _ADD).after(r"\text{not }", 18.0), _NOT
+            case e.ListOf():
+                return self._list(expr), _ATOM
+        raise AssertionError(f"not an expression of a checked model: {expr}")
+
+    def _later_term(self, term: Expr) -> Math:
+        if isinstance(term, e.Negate):
+            return self.of(term.operand, _SUM).after("- ", 12.5, TERM)
+        return self.of(term, _SUM).after("+ ", 12.5, TERM)
+
+    def _product(self, product: e.Product) -> tuple[Math, int]:
+        first, *rest = product.factors
+        if isinstance(first, e.Negate):
+            positive = e.Product((first.operand, *rest), product.divides)
+            return self.of(positive, _SUM).after("-", 8.0), _ADD
+        pairs = list(zip(product.factors, product.divides, strict=True))
+        above = [factor for factor, divides in pairs if not divides]
+        below = [factor for factor, divides in pairs if divides]
+        if not below:
+            ends_in_sum = isinstance(above[-1], e.Sum)
+            return self._factors(above, _SUM), _SUM if ends_in_sum else _PRODUCT
+        top, bottom = self._factors(above, _OR), self._factors(below, _OR)
+        width = max(top.width, bottom.width)
+        if width <= _WIDEST_FRACTION:
+            return atom(rf"\frac{{{top.tex}}}{{{bottom.tex}}}", width + 3, tall=True), _PRODUCT
+        if len(above) == 1 and not isinstance(first, e.Ref | e.Number):
+            top = enclosed(top)
+        if len(below) > 1 or not isinstance(below[0], e.Ref):
+            bottom = enclosed(bottom)
+        return row([top, bottom.after(r"\mathbin{/} ", 10.0, FACTOR)]), _SUM
+
+    def _factors(self, factors: Sequence[Expr], context: int) -> Math:
+        if len(factors) == 1:
+            return self.of(factors[0], context)
+        open_ended = context == _SUM and isinstance(factors[-1], e.Sum)
+        first, *rest = [self.of(factor, _PRODUCT) for factor in factors[:-1]]
+        rest.append(self.of(factors[-1], _SUM if open_ended else _PRODUCT))
+        return row([first, *(factor.after(r"\cdot ", 7.5, FACTOR) for factor in rest)])
+
+    def _power(self, base: Expr, exponent: Expr) -> Math:
+        raised, above = self.of(base, _ATOM), self.of(exponent)
+        if above.width + raised.pieces[-1].width > _WIDEST_FRACTION:
+            return _operator("pow", [raised, above])
+        return raised.before(f"^{{{above.tex}}}", above.width * SCRIPT_SCALE + 1)
+
+    def _sum(self, total: e.Sum) -> Math:
+        """A condition stands under the last sign, or as a factor of 0 or 1 if it is too wide."""
+        signs, factors = [], []
+        for binder in total.binders:
+            conditions = list(e.conjuncts(total.where)) if binder is total.binders[-1] else []
+            if binder.span:
+                ends = (binder.span[0], e.Bound(binder.name, binder.index), binder.span[1])
+                conditions.insert(0, e.Compare(ends, ("<=", "<=")))
+            lines = [self.membership(binder.name, binder.index)]
+            for condition in map(self.of, conditions):
+                if condition.width * SCRIPT_SCALE <= _WIDEST_SCRIPT and len(lines) < 5:
+                    lines.append(condition)
+                else:
+                    factors.append(enclosed(condition, "[", "]").after(r"\mathbf{1}", 6.0, FACTOR))
+            signs.append(_sum_sign(lines))
+        body = self.of(total.body, _SUM)
+        return row([*signs, *factors, body.after(r"\cdot ", 7.5, FACTOR) if factors else body])
+
+    def _list(self, listed: e.ListOf) -> Math:
+        items = [self.of(item) for item in listed.items[:_LONGEST_LIST]]
+        if more := len(listed.items) - len(items):
+            items.append(atom(rf"\dots\text{{ and {more} more}}", 100.0))
+        math = enclosed(with_commas(items))
+        return _operator("repeat", [math, self.of(listed.repeats)]) if listed.repeats else math
+
+
+def _sum_sign(lines: Sequence[Math]) -> Math:
+    below = r" \\ {}".join(line.tex for line in lines)
+    below = rf"\substack{{{below}}}" if len(lines) > 1 else below
+    width = max(15.0, *(line.width * SCRIPT_SCALE for line in lines))
+    return atom(rf"\sum_{{{below}}}", width + 3.5, tall=True)
