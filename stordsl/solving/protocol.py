@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from stordsl.instance import Array
@@ -20,6 +20,11 @@ class Options:
     time_limit: float | None = None
     solver: str = "highs"
     report: Report = silent
+
+    def after(self, seconds: float) -> Options:
+        """These options with that much less time left."""
+        left = None if self.time_limit is None else max(self.time_limit - seconds, 0.0)
+        return replace(self, time_limit=left)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Lays data over a model's defaults, and works out its data expressions with numpy."""

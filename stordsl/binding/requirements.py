@@ -1,0 +1,71 @@
+"""Checks the data against the spec's `require`s, and `dt` against the timestamps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stordsl import expressions as e
+from stordsl.binding.evaluate import Evaluator, entry_at
+from stordsl.dataset import Timeline
+from stordsl.errors import StorError, error
+from stordsl.expressions import TIME
+from stordsl.instance import Instance
+from stordsl.ir import DT, Param, Requirement
+from stordsl.language.printer import expression, number
+
+
+def positive_dt(dt: Param) -> Requirement:
+    condition = e.Compare((e.Ref(DT, (e.Bound(TIME, TIME),)), e.Number(0)), (">",))
+    return Requirement(condition=condition, indices=(TIME,), at=dt.at)
+
+
+def check_requirement(requirement: Requirement, evaluator: Evaluator) -> None:
+    frame = evaluator.frame(requirement.indices)
+    for condition in e.conjuncts(requirement.condition):
+        broken = ~evaluator.condition(condition, frame)
+        if broken.any():
+            first = np.unravel_index(np.argmax(broken), broken.shape)
+            values = _values_read(condition, evaluator, requirement.indices, tuple(map(int, first)))
+            message = f"the data breaks 'require {expression(condition)}'"
+            message += evaluator.when(condition, broken, frame) + (values and f": {values}")
+            remedy = "change these values, in the spec, in the data or with --set"
+            raise error("E405", message, remedy, condition.at or requirement.at)
+
+
+def _values_read(
+    condition: e.Expr, evaluator: Evaluator, indices: tuple[str, ...], place: tuple[int, ...]
+) -> str:
+    instance, frame = evaluator.instance, evaluator.frame(indices, place)
+    shown: dict[str, str] = {}
+    pending = [condition]
+    while pending:
+        node = pending.pop()
+        if not isinstance(node, e.Ref | e.Sum):
+            pending += reversed(e.children(node))
+            continue
+        try:
+            value = entry_at(evaluator.number(node, frame), [0] * len(indices))
+        except StorError:
+            continue  # an `or` before it kept it from being read
+        declared = instance.model.symbols[node.name] if isinstance(node, e.Ref) else None
+        index = declared.maps_to if isinstance(declared, Param) else ""
+        shown[expression(node)] = instance.members[index][int(value)] if index else number(value)
+    return ", ".join(f"{name} = {value}" for name, value in shown.items())
+
+
+def check_spacing(timeline: Timeline, instance: Instance) -> None:
+    if timeline.hours is None:
+        return
+    hours = timeline.hours[: instance.periods]
+    dt = np.broadcast_to(instance.params[DT], instance.periods)[: len(hours)]
+    differs = ~np.isclose(hours, dt, rtol=1e-3)
+    if differs.any():
+        first = int(np.argmax(differs))
+        message = (
+            f"the timestamps are {hours[first]:g} h apart at '{timeline.labels[first]}',"
+            f" but 'dt' is {dt[first]:g}"
+        )
+        remedy = f"add --set dt={number(hours[first])}"
+        if np.ptp(hours) > 1e-9:
+            remedy = "give each period's length in a column 'dt', or one for all with --set dt=..."
+        raise error("E409", message, remedy, timeline.at)

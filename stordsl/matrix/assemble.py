@@ -1,0 +1,200 @@
+"""Builds an instance's sparse matrix, a constraint at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from math import prod
+
+import numpy as np
+
+from stordsl import limits, linear
+from stordsl.binding.evaluate import Evaluator, refuse_if_too_many
+from stordsl.binding.frame import Frame, Origin
+from stordsl.errors import Problems, StorError, error
+from stordsl.instance import Array, Instance
+from stordsl.ir import Constraint, Declaration, Link, Variable
+from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
+from stordsl.matrix.entries import Entries, Spread, constants, entries, spread
+
+_ROUNDING = 1e-9  # what arithmetic on data may be off by, relative to its size
+
+
+def build_matrix(instance: Instance, relax: bool) -> Matrix:
+    return _Assembler(instance).build(relax)
+
+
+class _Assembler:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.model = instance.model
+        self.evaluator = Evaluator(instance)
+        self.notes: list[str] = []
+        self.column_blocks: dict[str, ColumnBlock] = {}
+        self.columns = 0
+        for variable in self.model.variables:
+            shape = instance.shape(variable.indices)
+            self.column_blocks[variable.name] = ColumnBlock(variable, self.columns, shape)
+            self.columns += prod(shape)
+            refuse_if_too_many(self.columns, "the model's columns", variable.at)
+        self.row_blocks: list[RowBlock] = []
+        self.entries: list[Entries] = []
+        self.right_sides: list[Array] = []
+        self.rows = self.terms = 0
+
+    def build(self, relax: bool) -> Matrix:
+        self._refuse_if_plainly_too_large()
+        problems = Problems()
+        for constraint in self.model.constraints:
+            try:
+                self._add(constraint)
+            except StorError as failure:
+                problems.found += failure.problems
+                if failure.problems[0].code == "E603":
+                    break
+        problems.raise_any()
+        lower, upper, integer = self._column_bounds(relax)
+        cost, offset = self._objective()
+        row_lower, row_upper = np.full(self.rows, -np.inf), np.full(self.rows, np.inf)
+        for block, right_side in zip(self.row_blocks, self.right_sides, strict=True):
+            if block.link.operator != "<=":
+                row_lower[block.span] = right_side
+            if block.link.operator != ">=":
+                row_upper[block.span] = right_side
+        lengths = _joined([[0], *(each.lengths for each in self.entries)], np.int32)
+        return Matrix(
+            instance=self.instance,
+            column_blocks=self.column_blocks,
+            row_blocks=tuple(self.row_blocks),
+            maximize=bool(self.model.objective and self.model.objective.sense == "maximize"),
+            cost=cost,
+            offset=offset,
+            column_lower=lower,
+            column_upper=upper,
+            integer=integer,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            row_starts=np.cumsum(lengths, dtype=np.int32),
+            entry_columns=_joined((each.columns for each in self.entries), np.int32),
+            entry_values=_joined((each.values for each in self.entries), np.float64),
+            notes=tuple(dict.fromkeys(self.notes)),
+        )
+
+    def _refuse_if_plainly_too_large(self) -> None:
+        """Counts what needs no data to count, before any memory is spent."""
+        size = 0
+        for constraint in self.model.constraints:
+            for link in () if constraint.where else constraint.links:
+                terms = linear.row_terms(self.model, constraint, link)
+                width = max(1, sum(bool(term.variable and not term.scopes) for term in terms))
+                size += width * prod(self.instance.shape(constraint.indices))
+                refuse_if_too_many(size, "the model's matrix", constraint.at)
+
+    def _add(self, constraint: Constraint) -> None:
+        shape = self.instance.shape(constraint.indices)
+        frame, picked = self.evaluator.frame(constraint.indices), None
+        if constraint.where:
+            everywhere = Origin(frame)
+            chosen = self.evaluator.inside((), constraint.where, everywhere.frame)
+            refuse_if_too_many(chosen.size, f"'{constraint.name}'", constraint.at)
+            if chosen.size < frame.size:
+                picked = np.sort(everywhere.places(chosen))
+                places = np.unravel_index(picked, shape) if shape else ()
+                frame = frame.picked(dict(enumerate(places)), len(picked))
+        for link in constraint.links:
+            self._add_link(constraint, link, Origin(frame), picked)
+
+    def _add_link(
+        self, constraint: Constraint, link: Link, rows: Origin, picked: Array | None
+    ) -> None:
+        shape = self.instance.shape(constraint.indices)
+        terms = linear.row_terms(self.model, constraint, link)
+        parts = self._spread(terms, constraint, rows.frame)
+        found = entries(parts, rows, self.columns)
+        constant, largest = constants(parts, rows)
+        right_side = rows.frame.flat(0.0 - constant)
+
+        def row_name(row: int) -> str:
+            place = np.unravel_index(row if picked is None else picked[row], shape)
+            return self.instance.entry(constraint.name, constraint.indices, list(map(int, place)))
+
+        def owner(entry: int) -> str:
+            return row_name(int(np.searchsorted(np.cumsum(found.lengths), entry, "right")))
+
+        self._refuse_huge(right_side, "the constant", constraint, row_name)
+        self._refuse_huge(found.values, "a coefficient", constraint, owner)
+        if len(found.values) and (sizes := np.abs(found.values)).min() <= limits.TINY:
+            self.notes.append(
+                f"{owner(int(sizes.argmin()))} has a coefficient of {sizes.min():.3g}, which"
+                " solvers take for zero; if it matters, use other units"
+            )
+        if not found.lengths.all():
+            slack = _ROUNDING * np.maximum(1, rows.frame.flat(largest))
+            above, below = right_side > slack, right_side < -slack
+            false = {"<=": below, ">=": above, "==": above | below}[link.operator]
+            kept = np.flatnonzero((found.lengths > 0) | false)
+            found = Entries(found.lengths[kept], found.columns, found.values)
+            right_side, picked = right_side[kept], kept if picked is None else picked[kept]
+        self.row_blocks.append(
+            RowBlock(constraint, link, self.rows, len(right_side), shape, picked)
+        )
+        self.entries.append(found)
+        self.right_sides.append(right_side)
+        self.rows += len(right_side)
+
+    def _spread(self, terms: list[linear.Term], owner: Declaration, frame: Frame) -> list[Spread]:
+        terms, parts = linear.with_initial(self.model, terms, owner.indices), []
+        for part in spread(terms, frame, self.evaluator, self.column_blocks, owner.at):
+            self.terms += part.frame.size if part.term.variable else 0
+            refuse_if_too_many(self.terms, "the model's matrix", owner.at)
+            parts.append(part)
+        return parts
+
+    def _objective(self) -> tuple[Array, float]:
+        cost, objective = np.zeros(self.columns), self.model.objective
+        if objective is None:
+            return cost, 0.0
+        row = Origin(Frame())
+        parts = self._spread(linear.terms(self.model, objective.body, ()), objective, row.frame)
+        for part in parts:
+            if part.columns is not None:
+                np.add.at(cost, part.frame.flat(part.columns), part.frame.flat(part.coefficients))
+        offset = constants(parts, row)[0].reshape(1)
+        self._refuse_huge(cost, "a coefficient", objective, lambda _: objective.name)
+        self._refuse_huge(offset, "the constant", objective, lambda _: objective.name)
+        return cost, float(offset[0])
+
+    def _column_bounds(self, relax: bool) -> tuple[Array, Array, Array]:
+        lower, upper = np.empty(self.columns), np.empty(self.columns)
+        integer = np.zeros(self.columns, bool)
+        for block in self.column_blocks.values():
+            variable, frame = block.variable, self.evaluator.frame(block.variable.indices)
+            low, high = self._bounds(variable, frame)
+            if self.model.is_integer(variable, relax):
+                low, high = np.ceil(low - _ROUNDING) + 0.0, np.floor(high + _ROUNDING)
+                integer[block.span] = True
+            lower[block.span].reshape(block.shape)[...] = low
+            upper[block.span].reshape(block.shape)[...] = high
+        return lower, upper, integer
+
+    def _bounds(self, variable: Variable, frame: Frame) -> tuple[Array, Array]:
+        found = []
+        for bound, otherwise in ((variable.lower, -np.inf), (variable.upper, np.inf)):
+            found.append(self.evaluator.number(bound, frame) if bound else frame.lift(otherwise))
+            if bound:
+                self._refuse_huge(found[-1].ravel(), "a bound", variable, lambda _: variable.name)
+        if variable.domain == "binary":
+            return np.maximum(found[0], 0), np.minimum(found[1], 1)
+        return found[0], found[1]
+
+    def _refuse_huge(
+        self, values: Array, what: str, owner: Declaration, name_at: Callable[[int], str]
+    ) -> None:
+        if len(values) and not max(values.max(), -values.min()) < limits.HUGE:
+            worst = int(np.argmax(~(np.abs(values) < limits.HUGE)))
+            message = f"{what} of {name_at(worst)} is {values[worst]:.3g}, too large for solvers"
+            remedy = f"keep numbers below {limits.HUGE:g}: give the real limit, or use larger units"
+            raise error("E406", message, remedy, owner.at)
+
+
+def _joined(parts: Iterable[Array | list[int]], kind: type) -> Array:
+    return np.concatenate([np.empty(0, kind), *parts], dtype=kind)
