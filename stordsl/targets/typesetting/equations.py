@@ -12,9 +12,10 @@ from stordsl.targets.typesetting.formulas import Formulas, related
 from stordsl.targets.typesetting.pieces import RELATION, Math, atom, broken, row, with_commas
 
 # In points: the template's text is 455 wide, less room for gaps and an equation's number.
-_LINE_WIDTH = 395.0
+_LINE_WIDTH = 390.0
 _WIDEST_RANGE = 125.0  # a wider one goes on a line of its own
 _INDENT = 20.0
+_LINES_KEPT_TOGETHER = 6
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Line:
     range: str
     indented: bool
     number: int | None  # on an equation's last line
+    ends_page: bool = True  # whether a page may end after it
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Block:
             if beside.width > _WIDEST_RANGE:
                 lines, beside = lines + broken(beside, room - _INDENT, 0), Math()
             for at, line in enumerate(lines[:-1]):
-                yield Line(line.tex, "", at > 0, None)
+                yield Line(line.tex, "", at > 0, None, ends_page=len(lines) > _LINES_KEPT_TOGETHER)
             yield Line(lines[-1].tex, beside.tex, len(lines) > 1, equation.number)
 
 

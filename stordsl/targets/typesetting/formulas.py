@@ -26,7 +26,7 @@ from stordsl.targets.typesetting.symbols import Symbols
 
 _OR, _AND, _NOT, _COMPARE, _ADD, _SUM, _PRODUCT, _POWER, _ATOM = range(9)
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
-_WIDEST_FRACTION = 190.0
+_WIDEST_FRACTION = 210.0
 _WIDEST_SCRIPT = 120.0
 _LONGEST_LIST = 200
 

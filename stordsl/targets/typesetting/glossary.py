@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from stordsl import ir
@@ -15,8 +15,8 @@ from stordsl.targets.typesetting.formulas import related
 from stordsl.targets.typesetting.pieces import Math
 from stordsl.units import NO_UNIT, Unit
 
-_WIDEST_DEFAULT = 80.0  # a wider one becomes an equation
-_WIDEST_SYMBOL = 105.0  # a wider one is shrunk
+_WIDEST_DEFAULT = 72.0  # a wider one becomes an equation
+_WIDEST_SYMBOL = 95.0  # a wider one is shrunk
 # A page cannot end inside a row, so a long cell goes on in the next row.
 _MOST_LETTERS = 240
 
@@ -51,10 +51,13 @@ class Glossary:
         yield Row(symbol, name=TIME, description=rf"the periods, $1, \dots, {last}$")
 
     def _set(self, index: ir.Index) -> Iterator[Row]:
-        yield from _rows(self._formulas.membership(index.name, index.name), index)
+        rows = list(_rows(self._formulas.membership(index.name, index.name), index))
         members = ", ".join(map(self._member, index.members or ()))
-        for part in text.portions(members, 4 * _MOST_LETTERS) if members else ():
-            yield Row(members=text.breakable(part))
+        first, *more = map(text.breakable, text.portions(members, 2 * _MOST_LETTERS))
+        if index.description or len(rows) > 1:
+            rows.append(Row())
+        yield from (*rows[:-1], replace(rows[-1], members=first))
+        yield from (Row(members=part) for part in more)
 
     def _member(self, name: str) -> str:
         short = self._formulas.symbols.short_form(name)
@@ -68,7 +71,7 @@ class Glossary:
             symbol = related(symbol, r"\in", self._formulas.symbols.sets[declared.maps_to])
         if isinstance(declared, ir.Param) and declared.default and not declared.derived:
             value = self._formulas.of(declared.default)
-            if value.width <= _WIDEST_DEFAULT and not value.tall:
+            if value.width <= _WIDEST_DEFAULT:
                 default = value.tex
             else:
                 self._wide_defaults.append(self._equations.definition(declared))

@@ -60,7 +60,7 @@ def with_commas(parts: Iterable[Math], space: str = "") -> Math:
 
 
 def enclosed(inner: Math, opening: str = "(", closing: str = ")") -> Math:
-    """Brackets of a fixed size: unlike `\\left` and `\\right`, they may stand on different lines."""
+    """Brackets of a fixed size, so that they may stand on different lines."""
     deeper = (replace(piece, reluctance=piece.reluctance + _NESTED) for piece in inner.pieces)
     left, right, width = (r"\Bigl", r"\Bigr", 7.0) if inner.tall else ("", "", 4.5)
     nested = Math(tuple(deeper), inner.tall)
@@ -84,7 +84,7 @@ def _line_end(pieces: tuple[Piece, ...], start: int, room: float) -> int:
     ends: list[tuple[bool, int, int]] = []
     for at in range(start, len(pieces)):
         if at > start:
-            ends.append((used < room / 4, pieces[at].reluctance, -at))
+            ends.append((used < room / 7, pieces[at].reluctance, -at))
         used += pieces[at].width
         if used > room and ends:
             return -min(ends)[2]

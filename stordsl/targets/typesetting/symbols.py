@@ -34,6 +34,8 @@ class Symbols:
         self._taken: set[str] = set()
         self._short_forms: dict[str, str] = {}
         self._indices: dict[str, Math] = {}
+        own_names = {name.rpartition(".")[2] for name in model.symbols}
+        self._names_units = len(model.storage_units) > 1 or len(own_names) < len(model.symbols)
         names = [TIME, *(index.name for index in model.indices)]
         self.sets = {name: self._claim(self._set_forms(name)).with_subscript() for name in names}
         for name in names:
@@ -85,7 +87,8 @@ class Symbols:
         stem, *rest = own_name.split("_")
         if not all([stem, *rest]) or any(word.isdigit() for word in rest):  # not like a power
             stem, rest = own_name, []
-        labels = [label for label in (" ".join(rest), declared.owner) if label]
+        owner = declared.owner if self._names_units else ""
+        labels = [label for label in (" ".join(rest), owner) if label]
         usual = Symbol(self._word(stem, font), self._spelt_list(labels) if labels else None)
         verbatim = Symbol(self._spelt(declared.name, font))
         return [usual, verbatim] if usual.with_subscript().width <= _WIDEST_SYMBOL else [verbatim]

@@ -1,0 +1,1 @@
+"""What the LP and MPS templates share: names, numbers, and rows and columns in blocks."""

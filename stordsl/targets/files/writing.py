@@ -1,0 +1,41 @@
+"""Binds a case to its data, and streams a template over its matrix."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+
+from stordsl.binding.bind import bind
+from stordsl.matrix.assemble import build_matrix
+from stordsl.targets.files.program import Program
+from stordsl.targets.files.texts import number, spelt
+from stordsl.targets.protocol import Job
+from stordsl.targets.templating import environment
+
+
+def program_of(job: Job) -> Program:
+    matrix = build_matrix(bind(job.model, job.dataset), job.relax)
+    for note in (*matrix.instance.notes, *matrix.notes):
+        job.note(note)
+    return Program(matrix, job.relax)
+
+
+def rendered(template: str, program: Program, **helpers: object) -> Iterator[bytes]:
+    pieces = (
+        environment()
+        .get_template(template)
+        .generate(
+            program=program,
+            comment=comment,
+            numbers=lambda values: spelt(values, number),
+            **helpers,
+        )
+    )
+    return (piece.encode() for piece in pieces)
+
+
+def comment(mark: str, text: str) -> str:
+    """Short lines that each start with `mark`, whatever line breaks or controls `text` holds."""
+    spaced = " ".join(text.split())
+    printable = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in spaced)
+    return "\n".join(f"{mark} {line}" for line in textwrap.wrap(printable, 98))
