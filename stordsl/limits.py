@@ -9,6 +9,8 @@ EXPRESSION_SIZE = 1_000_000  # operands, with lets written out
 IMPORT_DEPTH = 100
 INHERITANCE_DEPTH = 100
 
+TABLE_COLUMNS = 100_000
+
 PERIODS = 5_000_000
 ENTRIES = 100_000_000  # of the params, the columns, the rows or the terms of one model
 

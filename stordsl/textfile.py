@@ -26,6 +26,11 @@ _SAMPLE = 4096
 _CHUNK = 2**24
 
 
+def expanded(file: str) -> Path:
+    # The shell leaves the `~` of `price=~/prices.csv` alone.
+    return Path(os.path.expanduser(file) if "\0" not in file else file)  # noqa: PTH111
+
+
 def read_text(path: Path, most_bytes: int) -> str:
     """The file's text, with `\\n` for every line end. Raises `StorError`."""
     return decode(read_bytes(path, most_bytes), str(path))[0]

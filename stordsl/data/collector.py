@@ -127,7 +127,8 @@ class Collector:
         if not offer:
             return None
         dropped = [member for member in index.members or () if member not in offer.members]
-        if dropped and offer.source != Source.LIST:
+        # Members that are all new plainly replace the spec's; a part of them may be a slip.
+        if 0 < len(dropped) < len(index.members or ()) and offer.source != Source.LIST:
             self.notes.append(
                 f"{offer.at.file} gives the members of '{index.name}', without {listed(dropped)}"
             )

@@ -1,44 +1,163 @@
-"""Tables as values of params and indices."""
+"""`--data` for tables: one column, a file, a workbook or a folder."""
 
 from __future__ import annotations
 
-import csv
+import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from stordsl import limits
+from stordsl.data import layouts
 from stordsl.data.collector import Collector
-from stordsl.data.names import Target, folded, quoted
-from stordsl.errors import Location, error, listed
-from stordsl.textfile import read_text
+from stordsl.data.columns import matching_columns
+from stordsl.data.header import Expected, find_table
+from stordsl.data.jsonfile import give_json, give_json_value
+from stordsl.data.names import Target, folded
+from stordsl.data.sources import Source, split_reference
+from stordsl.data.table import Grid, Table
+from stordsl.errors import Location, Problem, StorError, error, listed
+from stordsl.expressions import TIME
+from stordsl.ir import Index, Param
+from stordsl.textfile import expanded, read_text, unreadable
+
+# Some of these cannot be read, but must be refused rather than passed over.
+_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".json")
+_PROSE = re.compile(r"(?:read ?me|notice|licen[cs]e|copying|notes?|about|info|sources?)\b.*", re.I)
 
 
 def give_named(into: Collector, target: Target, reference: str, at: Location) -> None:
-    file, _, wanted = reference.partition("#")
-    lines = read_text(Path(file), limits.DATA_BYTES).rstrip().split("\n")
-    delimiter = ";" if ";" in lines[0] else ","
-    header, *rows = csv.reader(lines, delimiter=delimiter)
+    """`NAME=FILE#COLUMN`."""
+    file, wanted = split_reference(reference.strip())
+    is_value = re.fullmatch(r"[-+\d.,]*|[\[{].*", reference.strip(), re.DOTALL)
+    if is_value and not os.path.lexists(file):
+        remedy = f"write {target.name}=FILE#COLUMN, or give a value with --set"
+        raise error("E503", "this names no file", remedy, at)
+    if file.lower().endswith(".json") and not wanted:
+        give_json_value(into, target, read_text(expanded(file), limits.DATA_BYTES), file)
+        return
+    table, wanted = _named_table(Source(file), target, wanted)
+    if isinstance(target.declared, Index):
+        layouts.give_members(into, target, table, wanted)
+    else:
+        keys = layouts.param_keys(into.names, target, table)
+        layouts.give_part(into, target, layouts.param_part(target, table, keys, wanted))
 
-    def number(row: list[str], place: int) -> float | None:
-        text = "".join(row[place : place + 1])
+
+def give_path(into: Collector, reference: str) -> None:
+    """A table, a workbook, one of its sheets, or a folder."""
+    file, sheet = split_reference(reference)
+    with into.each_name_once():
+        if os.path.isdir(expanded(file)):  # noqa: PTH112 - `Path` raises on odd names
+            _give_folder(into, file)
+        else:
+            _give_file(into, file, sheet)
+
+
+def _give_folder(into: Collector, folder: str) -> None:
+    try:
+        paths = sorted(path for path in expanded(folder).iterdir() if not path.is_dir())
+    except OSError as fault:
+        raise unreadable(Path(folder), fault) from None
+    names = [
+        path.name
+        for path in paths
+        if path.suffix.lower() in _TABLES and not path.name.startswith((".", "~$"))
+        if path.suffix.lower() != ".txt" or not _is_prose(into, path.stem)
+    ]
+    if not names:
+        remedy = "put .csv, .xlsx or .json files in it; its subfolders are not read"
+        raise error("E514", "the folder holds no table", remedy, Location(folder))
+    problems: list[Problem] = []
+    for name in names:
         try:
-            return float(text.replace(".", "").replace(",", ".") if delimiter == ";" else text)
-        except ValueError:
-            return None
-
-    places = [place for place, name in enumerate(header) if folded(wanted) in folded(name)]
-    places = [place for place in places if rows and number(rows[0], place) is not None]
-    if len(places) != 1 or number(header, places[0]) is not None:
-        raise error("E515", "name one column", f"there are {listed(header, 40)}", Location(file))
-    values = []
-    for line, row in enumerate(rows, 2):
-        if (value := number(row, places[0])) is not None:
-            values.append(value)
-        elif not (".03." in row[0] and row[0].endswith("03:00")):
-            raise error("E511", "this is no number", "write one", Location(file, line))
-    into.give(target, np.array(values), Location(file))
+            _give_file(into, str(Path(folder, name)), "")
+        except StorError as fault:
+            problems += fault.problems
+    if problems:
+        raise StorError(*problems[:20])
 
 
-def give_path(into: Collector, text: str) -> None:
-    raise error("E503", f"{quoted(text)} names no param", "write NAME=FILE#COLUMN")
+def _give_file(into: Collector, file: str, only_sheet: str) -> None:
+    if file.lower().endswith(".json") and not only_sheet:
+        give_json(into, read_text(expanded(file), limits.DATA_BYTES), file)
+        return
+    source = Source(file)
+    if only_sheet or not source.is_workbook:
+        name = source.sheet(only_sheet) if only_sheet else source.sheets[0]
+        param = into.names.find(name)
+        is_wide = isinstance(param, Param) and len(param.indices) > param.timed
+        _give_grid(into, source.grid(name, is_wide), name)
+        return
+    sheets = dict(source.filled())
+    for name in [name for name in sheets if len(sheets) > 1 and _is_prose(into, name)]:
+        into.notes.append(f"{sheets.pop(name).file} is taken for notes, and not read")
+    if not sheets:
+        raise error("E514", "there is no data here", "check the file", Location(file))
+    for name, grid in sheets.items():
+        is_unnamed = len(sheets) == 1 and not into.names.find(name)
+        _give_grid(into, grid, Path(file).stem if is_unnamed else name)
+
+
+def _give_grid(into: Collector, grid: Grid, name: str) -> None:
+    """Takes a grid that may be named after a param."""
+    param = into.names.find(name)
+
+    def is_name(header: str) -> bool:
+        return layouts.is_name(into.names, header)
+
+    if not isinstance(param, Param):
+        layouts.give_table(into, find_table(grid, Expected(is_name=is_name, required=True)))
+        return
+    target = Target(param)
+    has_members = len(param.indices) > param.timed
+    table = find_table(grid, Expected(hint=param.name, is_name=is_name, required=has_members))
+    named = [into.names.find(re.split(r"[\[(]", header)[0]) for header in table.header]
+    params = [each for each in named if isinstance(each, Param)]
+    keys = layouts.param_keys(into.names, target, table)
+    # A member may share a param's name, so only keys or the file's own param rule out a wide table.
+    if params and (keys or param in params or not has_members):
+        layouts.give_table(into, table)
+        return
+    part = layouts.param_part(target, table, keys)
+    layouts.offer_keys(into, table, keys, alone=False)
+    layouts.give_part(into, target, part)
+
+
+def _named_table(source: Source, target: Target, wanted: str) -> tuple[Table, str]:
+    """The table that `FILE#wanted` points into, and what is left to name its column."""
+    is_wide = len(target.axes) > 1 and TIME in target.axes
+
+    def table_of(grid: Grid, column: str) -> Table:
+        hint = target.name.rpartition(".")[2]
+        required = isinstance(target.declared, Index) and not column.isdigit()
+        return find_table(
+            grid, Expected(column, hint, required=required or (is_wide and not column))
+        )
+
+    if not source.is_workbook:
+        several = (wanted.isdigit() and wanted != "1") or (is_wide and not wanted)
+        return table_of(source.grid("", several), wanted), wanted
+    sheet, mark, column = wanted.partition("!")
+    if mark and (source.find(sheet) or len(source.sheets) > 1):
+        return table_of(source.grid(source.sheet(sheet)), column.strip()), column.strip()
+    grids = dict(source.filled()) or {"": Grid(source.file, [], [], None)}
+    found: dict[str, Table] = {}
+    for name, grid in grids.items() if wanted else ():
+        with suppress(StorError):
+            if matching_columns(table := table_of(grid, wanted), wanted):
+                found[name] = table
+    named = source.find(wanted or target.name)
+    if len(found) == 1 and named in (None, *found) and (len(grids) == 1 or not wanted.isdigit()):
+        return found.popitem()[1], wanted
+    if named in grids and not (found and named not in found):
+        column = wanted if named in found and folded(wanted) == folded(named) else ""
+        return table_of(grids[named], column), column
+    if len(grids) == 1:
+        return table_of(grids.popitem()[1], wanted), wanted
+    message = f"the workbook has the sheets {listed(grids)}"
+    raise error("E515", message, "name one, as in FILE#SHEET!COLUMN", Location(source.file))
+
+
+def _is_prose(into: Collector, name: str) -> bool:
+    return bool(_PROSE.fullmatch(name)) and not into.names.find(name)

@@ -10,18 +10,28 @@ from itertools import accumulate
 
 from stordsl import limits
 from stordsl.data.collector import Collector
-from stordsl.data.objects import Pairs, Route, give_all, too_many_periods
+from stordsl.data.names import Target
+from stordsl.data.objects import Pairs, Route, give_all, give_object, too_many_periods
 from stordsl.errors import Location, StorError, error
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 _GAP = re.compile(r"[\s,:]*")
+_SHAPE = 'write one object of values by name, such as {"demand": [10, 36]}'
 # Whole numbers become floats at once: Python refuses to parse a very long int.
 DECODER = json.JSONDecoder(object_pairs_hook=Pairs, parse_int=float)
 
 
 def give_json(into: Collector, text: str, file: str) -> None:
     document = _Document(text, file)
-    give_all(into, document.parse(), document.locate)
+    if not isinstance(parsed := document.parse(), Pairs):
+        raise error("E504", "the JSON names no param", _SHAPE, document.locate(()))
+    give_all(into, parsed, document.locate)
+
+
+def give_json_value(into: Collector, target: Target, text: str, file: str) -> None:
+    """A file that holds one value, such as a list."""
+    document = _Document(text, file)
+    give_object(into, target, document.parse(), document.locate)
 
 
 def too_deep(at: Location) -> StorError:
@@ -35,19 +45,16 @@ class _Document:
         self._file = file
         self._parts: dict[int, dict[str | int, tuple[int, int]]] = {}
 
-    def parse(self) -> Pairs:
+    def parse(self) -> object:
         self._check_limits()
-        remedy = 'write one object of values by name, such as {"demand": [10, 36]}'
+        remedy = _SHAPE
         try:
-            parsed = DECODER.decode(self._text)
+            return DECODER.decode(self._text)
         except json.JSONDecodeError as fault:
             if self._text.strip():
                 remedy = "JSON takes double quotes, decimal points, no comments and no last comma"
             message = f"this is not JSON: {fault.msg.removesuffix(' at').lower()}"
             raise error("E504", message, remedy, self._place(fault.pos)) from None
-        if not isinstance(parsed, Pairs):
-            raise error("E504", "the JSON names no param", remedy, self.locate(()))
-        return parsed
 
     def locate(self, route: Route) -> Location:
         shown = start = self._skip(0)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from stordsl import limits
 from stordsl.data.collector import Collector
@@ -15,7 +15,7 @@ from stordsl.data.settings import ASSIGNMENT, give_setting
 from stordsl.dataset import Dataset
 from stordsl.errors import Location, Problem, StorError, error
 from stordsl.ir import Model
-from stordsl.textfile import read_text
+from stordsl.textfile import expanded, read_text
 
 _FORMS = "NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder"
 
@@ -28,6 +28,7 @@ def read(model: Model, data: object = None, settings: Sequence[str] = ()) -> Dat
     """
     into = Collector(model)
     items = data if isinstance(data, list | tuple) else [] if data is None else [data]
+    steps: list[tuple[Callable[[Collector, Any], None], object]]
     steps = [(_give_item, item) for item in items]
     steps += [(give_setting, s) for s in ([settings] if isinstance(settings, str) else settings)]
     problems: list[Problem] = []
@@ -68,7 +69,7 @@ def _give_text(into: Collector, text: str) -> None:
     # A file may have `=` in its name; a param never has a slash in its own.
     is_path = not assignment or os.path.lexists(text) or "/" in assignment[1].partition("[")[0]
     if is_path and text.lower().endswith(".json"):
-        give_json(into, read_text(Path(text).expanduser(), limits.DATA_BYTES), text)
+        give_json(into, read_text(expanded(text), limits.DATA_BYTES), text)
         return
 
     from stordsl.data import files

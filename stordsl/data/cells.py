@@ -1,0 +1,95 @@
+"""What one cell of a table looks like."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from enum import Enum
+
+from stordsl.data.decimals import Stored, is_number
+from stordsl.data.members import member_text
+from stordsl.data.stamps import is_stamp
+
+_MISSING = re.compile(
+    r"[\W_]*|n[./]? ?[aevd]\.?|k\. ?a\.|nan|nat|<na>|[-+]?inf(?:inity)?|null|none|nil|missing"
+    r"|no data|error|tbd|#[a-z/0]+[!?]|#n/?[av]",
+    re.IGNORECASE,
+)
+_MEASURE = r"(?:[€$£%]|eur|euro|usd|gbp|chf|[dns][koe]k|ct|[kmg]wh?|p\.?u\.?|h|utc|ces?t)"
+_UNIT = re.compile(rf"(?:in )?{_MEASURE}(?: ?/ ?\w+)*|\[.*\]|\(.*\)", re.IGNORECASE)
+_NAMES_UNIT = re.compile(r"[€$£]|\b(?:eur|usd|[kmg]wh?)\b", re.IGNORECASE)
+_TIME_HEADER = re.compile(
+    r"(?:(?:start|local|delivery|settlement|utc)[ _]?)?"
+    r"(?:t|date|time|date[ _/]?time|time[ _]?(?:stamp|step)|snapshot|mtu|hours?|hr|period|step"
+    r"|interval|datum|zeit|uhrzeit|zeitstempel|stunde|heure|fecha|hora)"
+    r"(?:[ _]?(?:utc|local|start|ending|beginning|of[ _]day|\(.*\)|\[.*\]))?",
+    re.IGNORECASE,
+)
+_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+
+
+class Kind(Enum):
+    NUMBER = "number"
+    STAMP = "stamp"
+    TEXT = "text"
+    MISSING = "missing"
+
+
+def kind_of(cell: str) -> Kind:
+    if is_number(cell):
+        return Kind.NUMBER
+    if is_missing(cell):
+        return Kind.MISSING
+    return Kind.STAMP if is_stamp(cell) else Kind.TEXT
+
+
+def usual_kind(cells: Iterable[str]) -> Kind:
+    """What most filled cells hold. Numbers and timestamps win a tie with text."""
+    counts = Counter(map(kind_of, cells))
+    usual = max((Kind.NUMBER, Kind.STAMP, Kind.TEXT), key=counts.__getitem__)
+    return usual if counts[usual] else Kind.MISSING
+
+
+def is_missing(cell: str) -> bool:
+    """Empty, or one of the signs that programs write for no value."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell))
+
+
+def names_unit(cell: str) -> bool:
+    return bool(_NAMES_UNIT.search(cell))
+
+
+def names_time(header: str) -> bool:
+    return bool(_TIME_HEADER.fullmatch(header))
+
+
+def cell_text(value: object) -> str:
+    """A typed value, from a workbook or from pandas, as a cell."""
+    if value is None:
+        return ""
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        text = member_text(float(value)) if isinstance(value, float) else str(value)
+        return Stored(text) if text[-1].isdigit() else text
+    if isinstance(value, datetime):
+        if value.year > 1900 or value.tzinfo:
+            return _moment_text(value)
+        value = value - _EXCEL_DAY_ZERO  # how a workbook holds 24:00
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value, None) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    return str(value).strip()
+
+
+def _moment_text(moment: datetime) -> str:
+    # A workbook holds fractions of a day, so 01:00 may come as 00:59:59.997.
+    if moment.microsecond >= 500_000 and moment.year < 9999:
+        moment += timedelta(seconds=1)
+    return moment.isoformat(" ", "seconds" if moment.second else "minutes")

@@ -1,0 +1,208 @@
+"""Reading a table's columns as entries of params, by its keys and its periods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise, zip_longest
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stordsl.data.cells import Kind, is_missing
+from stordsl.data.collector import EVERY
+from stordsl.data.names import Target, quoted
+from stordsl.data.periods import TimeColumns, read_periods
+from stordsl.data.table import Table
+from stordsl.data.timeline import Periods
+from stordsl.dataset import Value
+from stordsl.errors import Location, error
+from stordsl.expressions import TIME
+
+_Key = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Column:
+    place: int
+    target: Target
+    member: Mapping[str, str] = field(default_factory=dict)  # by index: what its header names
+
+
+@dataclass
+class Part:
+    """What a table gives one target."""
+
+    value: Value
+    at: Location
+    member_at: dict[str, Location]
+    periods: Periods | None = None
+
+
+def key_cells(table: Table, place: int) -> list[str]:
+    cells = table.cells(place)
+    if "" in cells:
+        raise table.bad_cell(cells.index(""), place, "member")
+    return cells
+
+
+def first_places(table: Table, place: int) -> dict[str, Location]:
+    """Where a column first names each member."""
+    rows: dict[str, int] = {}
+    for row, member in enumerate(key_cells(table, place)):
+        rows.setdefault(str(member), row)
+    return {member: table.at(row, place) for member, row in rows.items()}
+
+
+def column_numbers(table: Table, place: int) -> NDArray[np.float64]:
+    """The column's numbers, with NaN for the cells that hold none."""
+    if table.kind(place) == Kind.STAMP:
+        message = f"{table.title(place)} holds dates or times, which are no values"
+        raise error("E511", message, "name a column of numbers", table.header_at(place))
+    numbers = table.numbers(place)
+    if np.isnan(numbers).all() and len(numbers) > 1:
+        found = f"is all {quoted(table.cells(place)[0])}" if table.cells(place)[0] else "is empty"
+        found = found if len(set(table.cells(place))) == 1 else "holds no number"
+        remedy = "name a column of numbers, or fill this one"
+        raise error("E511", f"{table.title(place)} {found}", remedy, table.at(0, place))
+    lines = table.lines
+    if lines[-1] - lines[0] >= len(lines) and len(table.places) == 1:
+        line = next(line + 1 for line, following in pairwise(lines) if following > line + 1)
+        remedy = "write a number there, or delete the row if no value is missing"
+        at = Location(table.file, line, place + 1)
+        raise error("E511", f"{table.title(place)} is empty here", remedy, at)
+    return numbers
+
+
+class Entries:
+    """The rows of a table, grouped by its keys. The rows of a group are its periods."""
+
+    def __init__(
+        self, table: Table, keys: Mapping[str, int], time: TimeColumns, columns: Sequence[Column]
+    ) -> None:
+        self._table, self._keys, self._columns = table, keys, columns
+        numeric = [column for column in columns if not column.target.takes_members]
+        self._numbers = {column.place: column_numbers(table, column.place) for column in numeric}
+        self._groups = self._group(bool(time))
+        timed = [TIME in column.target.axes for column in columns]
+        # One row of settings, such as `dt` beside a capacity, is not a horizon of one period.
+        self._has_series = bool(time) or not (keys or (len(table.rows) == 1 and not all(timed)))
+        series = [column.place for column, is_timed in zip(columns, timed, strict=True) if is_timed]
+        self._periods = self._read_periods(time, series) if time and series else None
+        self._check_numbers()
+
+    def parts(self) -> dict[Target, Part]:
+        parts: dict[Target, Part] = {}
+        keyed_at = {axis: first_places(self._table, place) for axis, place in self._keys.items()}
+        trees: dict[Target, dict[str, Any]] = {}
+        for column in self._columns:
+            target, at = column.target, self._table.header_at(column.place)
+            if target not in parts:
+                parts[target] = Part(0.0, at, {}, self._periods if TIME in target.axes else None)
+                for axis in target.axes:
+                    parts[target].member_at.update(keyed_at.get(axis, {}))
+            member_at = parts[target].member_at
+            member_at.update(dict.fromkeys(column.member.values(), at))
+            if target.takes_members:
+                member_at.update(first_places(self._table, column.place))
+            self._fill(trees.setdefault(target, {}), column)
+        for target, part in parts.items():
+            part.value = trees[target][""]
+        return parts
+
+    def _group(self, has_time: bool) -> dict[_Key, NDArray[np.intp]]:
+        table = self._table
+        if not self._keys:
+            return {(): np.arange(len(table.rows))}
+        groups: dict[_Key, list[int]] = {}
+        cells = (key_cells(table, place) for place in self._keys.values())
+        for row, key in enumerate(zip(*cells, strict=True)):
+            rows = groups.setdefault(tuple(map(str, key)), [])
+            if rows and not has_time:
+                message = f"{quoted(', '.join(key))} also has line {table.lines[rows[0]]}"
+                remedy = "keep one row for each member; a series needs a column 't'"
+                raise error("E507", message, remedy, table.at(row, min(self._keys.values())))
+            rows.append(row)
+        return {key: np.array(rows) for key, rows in groups.items()}
+
+    def _read_periods(self, time: TimeColumns, series: Sequence[int]) -> Periods | None:
+        """The first group's periods, which all others must share. Drops skipped clock hours."""
+        table = self._table
+        first, *others = self._groups.values()
+        self._check_same_periods(time, first, others)
+        blank = np.ones(len(first), dtype=bool)
+        for place in filter(self._numbers.__contains__, series):
+            for rows in self._groups.values():
+                blank &= np.isnan(self._numbers[place][rows])
+        empty = [
+            period
+            for period in np.flatnonzero(blank).tolist()
+            if all(is_missing(table.cells(place)[first[period]]) for place in series)
+        ]
+        periods = read_periods(table.take(first.tolist()) if others else table, time, empty)
+        if periods and periods.rows is not None:
+            self._groups = {key: rows[periods.rows] for key, rows in self._groups.items()}
+        return periods
+
+    def _check_same_periods(
+        self, time: TimeColumns, first: NDArray[np.intp], others: Sequence[NDArray[np.intp]]
+    ) -> None:
+        table = self._table
+        for place in (*time.stamp, time.counter, time.label):
+            for rows in others if place is not None else ():
+                assert place is not None
+                cells = table.cells(place)
+                for own, model in zip_longest(rows.tolist(), first.tolist()):
+                    if own is None or model is None or cells[own] != cells[model]:
+                        line = table.lines[first[-1] if model is None else model]
+                        message = f"this member's periods differ from those of line {line}"
+                        remedy = "give each member a row for every period, in the same order"
+                        at = table.at(rows[-1] if own is None else own, place)
+                        raise error("E521", message, remedy, at)
+
+    def _check_numbers(self) -> None:
+        used = np.zeros(len(self._table.rows), dtype=bool)
+        for rows in self._groups.values():
+            used[rows] = True
+        gaps = {place: np.isnan(numbers) & used for place, numbers in self._numbers.items()}
+        if bad := [(int(np.argmax(gap)), place) for place, gap in gaps.items() if gap.any()]:
+            raise self._table.bad_cell(*min(bad))
+
+    def _fill(self, tree: dict[str, Any], column: Column) -> None:
+        axes = [axis for axis in column.target.axes if axis != TIME]
+        for key, rows in self._groups.items():
+            members = {**dict(zip(self._keys, key, strict=True)), **column.member}
+            *path, last = ["", *(members.get(axis, EVERY) for axis in axes)]
+            branch = tree
+            for member in path:
+                branch = branch.setdefault(member, {})
+            value = self._value(column, rows)
+            if not np.array_equal(branch.setdefault(last, value), value):
+                raise self._varies(column, int(rows[0]))
+
+    def _value(self, column: Column, rows: NDArray[np.intp]) -> Any:
+        is_series = TIME in column.target.axes and self._has_series
+        values: list[Any]
+        if column.target.takes_members:
+            cells = self._table.cells(column.place)
+            values = [str(cells[row]) for row in rows.tolist()]
+            if is_series:
+                return values
+        elif is_series:
+            return self._numbers[column.place][rows]
+        else:
+            values = self._numbers[column.place][rows].tolist()
+        for row, value in zip(rows.tolist(), values, strict=True):
+            if value != values[0]:
+                raise self._varies(column, row)
+        return values[0]
+
+    def _varies(self, column: Column, row: int) -> Exception:
+        name, axes = column.target.name, column.target.axes
+        absent = [a for a in axes if a != TIME and a not in self._keys and a not in column.member]
+        message = f"'{name}' takes one value{f' for each {axes[0]}' if axes else ''}, but this row "
+        remedy = "give it in a table of its own, or with --set"
+        if absent:
+            remedy = f"add a column '{absent[0]}' that names each row's member"
+        return error("E516", f"{message}gives another", remedy, self._table.at(row, column.place))

@@ -1,0 +1,227 @@
+"""Finding the header of a grid, below any titles, without ever losing a row of data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from stordsl.data.cells import Kind, is_unit, kind_of, names_time, names_unit, usual_kind
+from stordsl.data.names import folded, quoted
+from stordsl.data.table import Grid, Table, spread
+from stordsl.errors import Location, StorError, error
+
+_MOST_TITLES = 200
+_TYPED = (Kind.NUMBER, Kind.STAMP)
+# A slip such as `12.5x` or `1O` is a bad value, not a name.
+_NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d+|=.*", re.DOTALL)
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean|mittelwert):?", re.I)
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the reader of a table looks for in its header."""
+
+    column: str = ""  # as the user named it
+    hint: str = ""  # the param that a column is for
+    is_name: Callable[[str], object] = lambda _: False
+    required: bool = False  # then even a row of numbers is a header
+
+
+def find_table(grid: Grid, expected: Expected) -> Table:
+    if not grid.rows:
+        raise error("E514", "there is no data here", "check the file", Location(grid.file))
+    top = _Top(grid, expected)
+    row = top.header_row()
+    start = top.body_start(row)
+    header = top.names(row, start)
+    if start == len(grid.rows):
+        at = Location(grid.file, grid.lines[-1])
+        raise error("E514", "no row of data follows the header", "check the file", at)
+    rows = grid.rows[start:]
+    widths = set(map(len, rows))
+    padded = [*header, *[""] * (max(widths) - len(header))]
+    line = 0 if row is None else grid.lines[row]
+    table = Table(grid.file, rows, grid.lines[start:], grid.delimiter, padded, line)
+    if grid.delimiter:
+        _check_widths(table, len(header), widths)
+    _check_no_total(table)
+    return table
+
+
+class _Top:
+    """The first rows of a grid, held against what its columns hold further down."""
+
+    def __init__(self, grid: Grid, expected: Expected) -> None:
+        self._grid = grid
+        self._expected = expected
+        self._body = [_stripped(row) for row in spread(grid.rows[len(grid.rows) // 2 :])]
+        width = max(map(len, self._body))
+        kinds = [usual_kind(row[p] for row in self._body if p < len(row)) for p in range(width)]
+        self._used = [place for place, kind in enumerate(kinds) if kind != Kind.MISSING]
+        self._typed = {place: kind for place, kind in enumerate(kinds) if kind in _TYPED}
+        self._rows: list[list[str]] = []  # down to the first that is surely data
+        for row in grid.rows[:_MOST_TITLES]:
+            self._rows.append(cells := [*_stripped(row), *[""] * (width - len(row))])
+            if self._typed and self._fitting(cells) == len(self._typed) and self._is_wide(cells):
+                break
+
+    def header_row(self) -> int | None:
+        rows = self._rows
+        if not self._typed:
+            return self._header_of_text()
+        wordy = [r for r, row in enumerate(rows) if self._is_wordy(row)]
+        if wordy and (row := self._best_of(wordy)) is not None:
+            return row
+        first = self.body_start(None)
+        if first < len(rows) and (self._expected.required or self._is_numbered(first)):
+            return first
+        return None
+
+    def body_start(self, header: int | None) -> int:
+        rows = self._rows
+        if header is None:
+            titles = (r for r, row in enumerate(rows) if not self._is_title(row))
+            return next(titles, 0)
+        below = rows[header + 1] if header + 1 < len(rows) and self._typed else []
+        return header + 1 + self._holds_units(below)
+
+    def names(self, header: int | None, start: int) -> list[str]:
+        if header is None:
+            return []
+        names = [" ".join(name.split()) for name in self._grid.rows[header]]
+        if start > header + 1:
+            units = [unit.strip("[]()") for unit in self._rows[header + 1]] + [""] * len(names)
+            names = [f"{n} [{u}]" if n and u else n for n, u in zip(names, units, strict=False)]
+        return names
+
+    def _header_of_text(self) -> int | None:
+        wide = [r for r, row in enumerate(self._rows) if self._is_wide(row)] or [0]
+        best = max(wide, key=lambda r: self._score(self._rows[r]))
+        return best if self._score(self._rows[best]) else wide[0]
+
+    def _best_of(self, wordy: list[int]) -> int | None:
+        """Of several rows of words, one is the header: above it titles, below it bad values."""
+        rows, lines = self._rows, self._grid.lines
+        wide = [r for r in wordy if not self._is_title(rows[r])]
+        if not wide:
+            return None
+        last = wide.pop()
+        if wide[-1:] == [last - 1] and self._holds_units(rows[last]):
+            last = wide.pop()
+        rivals = [r for r in wide if self._is_wide(rows[r])]
+        best = max([last, *reversed(rivals)], key=lambda r: self._score(rows[r]))
+        if best != last and self._score(rows[best]) >= 4:
+            return best
+        is_apart = not rivals or lines[last] - lines[rivals[-1]] > last - rivals[-1]
+        is_comment = rivals and rows[rivals[-1]][0].startswith("#")
+        if is_apart or is_comment or self._score(rows[last]) or len(self._typed) > 1:
+            return last
+        cell = rows[last][min(self._typed)]
+        message = f"{quoted(cell)} may be the header below a title, or a value that is no number"
+        remedy = "if it is the header, name it after '#' or put an empty line above it"
+        raise error("E513", message, remedy, Location(self._grid.file, lines[last]))
+
+    def _score(self, row: Sequence[str]) -> int:
+        """How much the row looks like the expected header: 4 for each exact name."""
+        wanted = [folded(text) for text in (self._expected.column, self._expected.hint) if text]
+        score = 0
+        for cell in filter(None, row):
+            if folded(cell) in wanted or self._expected.is_name(cell) or names_time(cell):
+                score += 4
+            elif any(text in folded(cell) for text in wanted) or names_unit(cell):
+                score += 1
+        return score
+
+    def _fitting(self, row: Sequence[str]) -> int:
+        return sum(kind_of(row[place]) == kind for place, kind in self._typed.items())
+
+    def _is_wide(self, row: Sequence[str]) -> bool:
+        return sum(bool(row[place]) for place in self._used) * 2 > len(self._used)
+
+    def _is_wordy(self, row: Sequence[str]) -> bool:
+        words = [row[place] for place in self._typed if _is_word(row[place])]
+        if not self._fitting(row):
+            return bool(words)
+        # Members may be numbers, as in `time,101,102`.
+        has_stamp = any(kind_of(cell) == Kind.STAMP for cell in row)
+        return not has_stamp and any(names_time(w) or self._score([w]) >= 4 for w in words)
+
+    def _is_title(self, row: Sequence[str]) -> bool:
+        filled = [place for place, cell in enumerate(row) if cell]
+        if len(filled) != 1 or not _is_word(row[filled[0]]):
+            return False
+        if len(self._used) > 1:  # but `,price` is a header: pandas leaves its index unnamed
+            return filled[0] <= self._used[0] and self._score(row) < 4
+        return filled[0] not in self._used
+
+    def _holds_units(self, row: Sequence[str]) -> bool:
+        cells = [cell for cell in row if cell and cell != "-"]
+        return bool(cells) and all(is_unit(cell) and _is_word(cell) for cell in cells)
+
+    def _is_numbered(self, first: int) -> bool:
+        """Whether a first row of whole numbers names the columns, as years or buses do."""
+        row = self._rows[first]
+        cells = [row[place] for place in self._used]
+        unnamed_index = len(cells) > 1 and not cells[0]
+        cells = cells[unnamed_index:]
+        if not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
+            return False
+        numbers, wanted = list(map(int, cells)), self._expected.column
+        is_named = wanted in cells
+        if is_named and (unnamed_index or not 0 < int(wanted) <= len(row)):
+            return True
+        if len(cells) < 2 or first + 1 == len(self._grid.rows) or numbers != sorted(set(numbers)):
+            return False
+        below = [cell for row in self._body for cell in row if cell]
+        stands_out = sum(not cell.lstrip("-").isdigit() for cell in below) * 2 > len(below)
+        in_a_row = numbers[-1] - numbers[0] == len(cells) - 1
+        if is_named and (stands_out or (in_a_row and len(cells) > 2)):
+            return True
+        are_years = numbers[0] >= 1990 and numbers[-1] <= 2100
+        if is_named or (stands_out and (len(cells) > 2 or are_years or numbers == [0, 1])):
+            message = "this row of whole numbers may be the header, or the first values"
+            remedy = "name the column by its header, or add a header of words above the values"
+            raise error("E513", message, remedy, Location(self._grid.file, self._grid.lines[first]))
+        return False
+
+
+def _stripped(row: Sequence[str]) -> list[str]:
+    return [cell.strip() for cell in row]
+
+
+def _is_word(cell: str) -> bool:
+    return kind_of(cell) == Kind.TEXT and not _NEARLY_NUMBER.fullmatch(cell)
+
+
+def _check_widths(table: Table, named: int, widths: set[int]) -> None:
+    """A row with a cell too many or too few may have shifted."""
+    if named and max(widths) > named:
+        for row, cells in enumerate(table.rows):
+            if "".join(cells[named:]).strip():
+                raise _shifted(table, row, f"the header has {named}")
+    if len(widths) > 1:
+        numeric = [place for place in table.places if table.kind(place) == Kind.NUMBER]
+        needed = max(numeric, default=0) + 1
+        short = [row for row, cells in enumerate(table.rows) if len(cells) < needed]
+        if len(short) * 2 > len(table.rows):
+            row = next(row for row, cells in enumerate(table.rows) if len(cells) >= needed)
+            raise _shifted(table, row, "most have fewer")
+        for row in short:
+            if any(kind_of(cell.strip()) == Kind.NUMBER for cell in table.rows[row]):
+                raise _shifted(table, row, f"others have {needed}")
+
+
+def _shifted(table: Table, row: int, others: str) -> StorError:
+    count = len(table.rows[row])
+    message = f"this row has {count} cell{'s' * (count > 1)}, but {others}"
+    remedy = f"give each row all its cells, and quote any that holds {table.delimiter!r}"
+    return error("E510", message, remedy, Location(table.file, table.lines[row], count))
+
+
+def _check_no_total(table: Table) -> None:
+    for place, cell in enumerate(table.rows[-1]):
+        if _SUMMARY.fullmatch(cell.strip()) and table.sample(place)[0] != cell.strip():
+            message = f"the last row, {quoted(cell.strip())}, sums up the others"
+            remedy = "delete it, or rename it if it is data"
+            raise error("E510", message, remedy, table.at(len(table.rows) - 1, place))

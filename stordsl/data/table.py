@@ -1,0 +1,128 @@
+"""A table of text cells that knows where each of them stands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stordsl import limits
+from stordsl.data.cells import Kind, is_missing, usual_kind
+from stordsl.data.decimals import is_number, read_numbers, shown_marks
+from stordsl.data.names import quoted
+from stordsl.errors import Location, StorError, error
+
+_SAMPLE = 40
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a text file or a sheet that are not wholly empty. They may differ in length."""
+
+    file: str
+    rows: Sequence[Sequence[str]]
+    lines: Sequence[int]
+    delimiter: str | None  # "" for one column of text; None where cells have types
+
+
+@dataclass(frozen=True)
+class Table(Grid):
+    """The rows below the header. Rows and places (of columns) count from 0."""
+
+    header: Sequence[str]  # one for each column; "" where there is none
+    header_line: int = 0
+    _cells: dict[int, list[str]] = field(default_factory=dict, repr=False)
+    _kinds: dict[int, Kind] = field(default_factory=dict, repr=False)
+
+    def cells(self, place: int) -> list[str]:
+        if place not in self._cells:
+            self._cells[place] = self._column(self.rows, place)
+        return self._cells[place]
+
+    def sample(self, place: int) -> list[str]:
+        return self._column(spread(self.rows), place)
+
+    def kind(self, place: int) -> Kind:
+        if place not in self._kinds:
+            kind = usual_kind(self.sample(place))
+            if kind == Kind.MISSING:
+                filled = [cell for cell in set(self.cells(place)) if not is_missing(cell)]
+                kind = usual_kind(spread(sorted(filled)))
+            self._kinds[place] = kind
+        return self._kinds[place]
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The columns that hold anything, if only a header."""
+        return [place for place, name in enumerate(self.header) if name or self._is_used(place)]
+
+    def holds_numbers(self, place: int) -> bool:
+        return self.kind(place) == Kind.NUMBER or any(map(is_number, self.sample(place)))
+
+    def numbers(self, place: int) -> NDArray[np.float64]:
+        """The column's numbers, with NaN for each cell that holds none."""
+        cells = self.cells(place)
+        return read_numbers(cells, lambda r: self.at(r, place), lambda: self._marks, self.delimiter)
+
+    def take(self, rows: Sequence[int]) -> Table:
+        kept = [self.rows[row] for row in rows]
+        return replace(self, rows=kept, lines=[self.lines[row] for row in rows], _cells={})
+
+    def at(self, row: int, place: int) -> Location:
+        return Location(self.file, self.lines[row], place + 1)
+
+    def header_at(self, place: int) -> Location:
+        if any(self.header) and not self.header_line:
+            return Location(self.file)  # a pandas table
+        return Location(self.file, self.header_line or self.lines[0], place + 1)
+
+    def title(self, place: int) -> str:
+        return f"column {quoted(self.header[place]) if self.header[place] else place + 1}"
+
+    def bad_cell(self, row: int, place: int, needed: str = "number") -> StorError:
+        cell = self.cells(place)[row]
+        found = f"holds {quoted(cell)}, which is no {needed}" if cell else "is empty here"
+        remedy = f"write a {needed} there, or cut the table short: nothing is filled in or skipped"
+        if cell.startswith("="):
+            remedy = "this formula has no saved result: open the file in a spreadsheet and save it"
+        elif is_number(cell):
+            found, remedy = f"holds {quoted(cell)}, which is too large", "keep numbers below 1e308"
+        return error("E511", f"{self.title(place)} {found}", remedy, self.at(row, place))
+
+    def _is_used(self, place: int) -> bool:
+        return any(len(row) > place and row[place].strip() for row in self.rows)
+
+    def _column(self, rows: Sequence[Sequence[str]], place: int) -> list[str]:
+        cells = [row[place] if len(row) > place else "" for row in rows]
+        return cells if self.delimiter is None else list(map(str.strip, cells))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        numeric = (place for place in self.places if self.kind(place) == Kind.NUMBER)
+        return shown_marks(cell for place in numeric for cell in self.cells(place))
+
+
+def spread(items: Sequence[_Item]) -> Sequence[_Item]:
+    """A sample from all over `items`. Its odd stride does not fall in step with the days."""
+    if len(items) <= 2 * _SAMPLE:
+        return items
+    return [*items[:_SAMPLE], *items[_SAMPLE :: len(items) // _SAMPLE | 1]]
+
+
+def check_size(file: str, rows: int, columns: int) -> None:
+    # The spare rows are for titles and the header.
+    if rows > limits.PERIODS + 1000:
+        found = f"more rows than the limit of {limits.PERIODS:,}"
+    elif columns > limits.TABLE_COLUMNS:
+        found = f"more columns than the limit of {limits.TABLE_COLUMNS:,}"
+    elif rows * columns > limits.ENTRIES:
+        found = f"{rows:,} rows by {columns:,} columns, over the limit of {limits.ENTRIES:,} cells"
+    else:
+        return
+    remedy = "split it, or delete stray cells far from the data"
+    raise error("E610", f"the table has {found}", remedy, Location(file))

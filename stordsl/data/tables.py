@@ -1,0 +1,48 @@
+"""A plain table of text, for readers that give its columns their own meaning."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable
+
+from stordsl.data.header import Expected, find_table
+from stordsl.data.sources import Source, split_reference
+from stordsl.data.table import Grid, Table
+from stordsl.errors import Location, error, listed
+
+
+class PlainTable:
+    """A header over equally wide rows of stripped text. Rows and columns count from 0."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.header = [str(table.header[place]) for place in table.places]
+        columns = [list(map(str, table.cells(place))) for place in table.places]
+        self.rows = [list(row) for row in zip(*columns, strict=True)]
+        self.lines = list(table.lines)
+
+    def at(self, row: int, column: int) -> Location:
+        return self._table.at(row, self._table.places[column])
+
+    def header_at(self, column: int) -> Location:
+        return self._table.header_at(self._table.places[column])
+
+    def numbers(self, column: int) -> list[float | None]:
+        """The column's numbers, in the format that it shows; None for a cell that holds none."""
+        numbers = self._table.numbers(self._table.places[column]).tolist()
+        return [None if math.isnan(number) else number for number in numbers]
+
+
+def read_table(
+    reference: str | os.PathLike[str], is_name: Callable[[str], object] = lambda _: False
+) -> PlainTable:
+    """A text table, or `BOOK.xlsx#SHEET`. `is_name` helps to tell the header from a title."""
+    file, sheet = split_reference(os.fspath(reference))
+    source = Source(file)
+    grids = {sheet: source.grid(source.sheet(sheet))} if sheet else dict(source.filled())
+    if len(grids) > 1:
+        message = f"the workbook has the sheets {listed(grids)}"
+        raise error("E515", message, "name one, as in FILE#SHEET", Location(file))
+    grid = next(iter(grids.values()), Grid(file, [], [], None))
+    return PlainTable(find_table(grid, Expected(is_name=is_name, required=True)))
