@@ -58,7 +58,7 @@ def test_expression(expression, expected):
         ("integer n >= 1, <= q", r"1\len\leq,\\n\in\mathbb{Z}"),
         ("binary n", r"n\in\{0,1\}"),
         ("var n", r"n\in\mathbb{R}"),
-        ("param eta_in = 1", r"\eta{}^{in}"),
+        ("param eta_in = 1", r"\eta^{in}"),
         ("param u: EUR/m^2/h = 1", r"EUR/\allowbreak{}h/\allowbreak{}m\textsuperscript{2}"),
         (f"param many[t] = {list(range(250))}", "199,\\dots\\text{and50more}"),
     ],
@@ -84,7 +84,7 @@ def test_names_that_would_look_alike_get_different_symbols():
     }}"""
     document = written("latex", spec)
     symbols = re.findall(r"^(?:\\resizebox.*?)?\$(.*)\$\}? & ", document, re.MULTILINE)
-    assert len(symbols) == len(set(symbols)) > 40
+    assert len(symbols) == len(set(symbols)) == 40
     assert r"T_{|\mathcal{T}|}" in document
 
 

@@ -17,6 +17,7 @@ from stordsl.units import NO_UNIT, Unit
 
 _WIDEST_DEFAULT = 72.0  # a wider one becomes an equation
 _WIDEST_SYMBOL = 95.0  # a wider one is shrunk
+_WIDEST_UNIT = 42.0
 # A page cannot end inside a row, so a long cell goes on in the next row.
 _MOST_LETTERS = 240
 
@@ -38,7 +39,10 @@ class Glossary:
         self._equations, self._formulas = equations, equations.formulas
         self._wide_defaults: list[Equation] = []
         given = [param for param in model.params if not param.derived]
-        defined = [*(param for param in model.params if param.derived), *model.lets]
+        defined: list[ir.Symbol] = [
+            *(param for param in model.params if param.derived),
+            *model.lets,
+        ]
         self.sets = [*self._periods(), *(row for each in model.indices for row in self._set(each))]
         self.params = [row for each in given for row in self._symbol(each)]
         self.variables = [row for each in model.variables for row in self._symbol(each)]
@@ -94,14 +98,14 @@ def _rows(
 
 
 def _spelt(unit: Unit | None) -> str:
-    return "" if unit in (None, NO_UNIT) else str(unit)
+    return "" if unit in (None, NO_UNIT) else str(unit).replace("*", "·")
 
 
 def _unit(spelt: str) -> str:
     def printed(part: str) -> str:
         if part.startswith("^"):
             return rf"\textsuperscript{{{text.escaped(part[1:])}}}"
-        runs = text.portions(part.replace("*", "·"), 7)
-        return r"\allowbreak{}".join(map(text.escaped, runs)) + r"\allowbreak{}" * (part in "*/")
+        runs = [part] if text.width(part) <= _WIDEST_UNIT else text.portions(part, 4)
+        return r"\allowbreak{}".join(map(text.escaped, runs)) + r"\allowbreak{}" * (part in "·/")
 
-    return "".join(map(printed, re.findall(r"\^[^*/]*|[*/]|[^*/^]+", spelt)))
+    return "".join(map(printed, re.findall(r"\^[^·/]*|[·/]|[^·/^]+", spelt)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 SCRIPT_SCALE = 0.82  # letters are smaller in a script, but wider for their size
 
 # How unwilling we are to end a line before a piece. Each bracket around it adds `_NESTED`.
-RELATION, TERM, FACTOR, ANYWHERE = range(4)
+RELATION, TERM, FACTOR, ANYWHERE = 0, 1, 2, 9
 _NESTED = 3
 
 

@@ -100,12 +100,13 @@ class Symbols:
     def _word(self, word: str, font: str) -> Math:
         greek = text.GREEK_NAMES.get(word, word)
         if greek in text.GREEK_NAMES.values():
-            return atom(f"\\{greek}{{}}", 8.0)
+            return atom(f"\\{greek}", 8.0)
         return self._spelt(word, font)
 
     def _spelt(self, word: str, font: str) -> Math:
         shown = self.short_form(word)
-        if re.fullmatch("[a-zA-Z]", shown) and font == "it":
-            return atom(shown, text.width(shown) + 1)
-        mode = "math" if re.fullmatch("[a-zA-Z0-9]+", shown) else "text"
-        return atom(rf"\{mode}{font}{{{text.escaped(shown)}}}", text.width(shown) + 1)
+        tex, width = text.escaped(shown), text.width(shown) + 1
+        if re.fullmatch("[a-zA-Z]", tex) and font == "it":
+            return atom(tex, width)
+        mode = "math" if re.fullmatch("[a-zA-Z0-9]+", tex) else "text"
+        return atom(rf"\{mode}{font}{{{tex}}}", width)

@@ -47,7 +47,8 @@ _ACCENTS = {
 }  # fmt: skip
 _SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
 _CODE_POINT_LETTERS = 8  # as wide as this many letters
-_LONGEST_RUN = 14  # of letters with no place to break, in a word that is too long for a column
+_WIDEST_WORD = 90.0  # in points; a wider one might not fit a column of the table
+_LETTERS_IN_RUN = 8  # between the places where such a word may be broken
 
 
 def is_printable(letter: str) -> bool:
@@ -69,7 +70,7 @@ def _printed(letter: str) -> str | None:
     kind, *parts = unicodedata.decomposition(letter).split() or [""]
     if kind in _SCRIPTS and len(parts) == 1 and (plain := _printed(chr(int(parts[0], 16)))):
         return f"{_SCRIPTS[kind]}{{{plain}}}"
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if marks and all(mark in _ACCENTS for mark in marks) and (tex := _printed(base)):
         for mark in marks:
             tex = f"\\{_ACCENTS[mark]}{{{tex}}}"
@@ -86,10 +87,11 @@ def prose(text: str) -> str:
 def breakable(word: str) -> str:
     """`word` letter for letter, with places to break if it is long."""
     word = unicodedata.normalize("NFC", word)
-    if length(word) <= _LONGEST_RUN + 4:
+    if width(word) <= _WIDEST_WORD:
         return escaped(word)
     parts = re.findall(r"[^_./ ]*[_./ ]|[^_./ ]+", word)
-    runs = [escaped(run) for part in parts for run in portions(part, _LONGEST_RUN)]
+    cut = ([x] if width(x) <= _WIDEST_WORD else portions(x, _LETTERS_IN_RUN) for x in parts)
+    runs = [escaped(run) for part in cut for run in part]
     lines = (r"\allowbreak{}".join(runs[at : at + 8]) for at in range(0, len(runs), 8))
     return "\\allowbreak{}%\n".join(lines)
 
