@@ -7,6 +7,7 @@ print_ratios("Build", runs, baseline="peer")
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -49,10 +50,12 @@ def python(*arguments: str | Path) -> Command:
 def run(command: Command, statuses: Collection[int] = (0,)) -> Run:
     """Runs `command` once. An exit status outside `statuses` ends the benchmark."""
     words = [str(word) for word in command]
+    # Without cached bytecode, a large library would be timed compiling itself.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.json")
         launch = [sys.executable, "-I", "-S", "-c", _LAUNCHER, str(report), *words]
-        done = subprocess.run(launch, capture_output=True, text=True, check=False)
+        done = subprocess.run(launch, capture_output=True, text=True, check=False, env=environment)
         status, figures = json.loads(report.read_text()) if report.exists() else (None, None)
     if status not in statuses:
         raise SystemExit(f"`{' '.join(words)}` ended with status {status}:\n{done.stderr}")
