@@ -93,7 +93,7 @@ def _delimiter(lines: list[str], file: str, several_columns: bool) -> str:
         return "," if _commas_divide(lines, file, several_columns) else ""
     # A header of several names over single values: the other columns are empty.
     above = sample[: len(sample) - len(from_first)][-1:]
-    return next((mark for mark in "\t;" if above and mark in above[0].strip()), "")
+    return next((mark for mark in "\t;," if above and mark in above[0].strip()), "")
 
 
 def _score(sample: Sequence[str], delimiter: str) -> tuple[int, int]:
@@ -133,7 +133,7 @@ def _commas_divide(lines: list[str], file: str, several_columns: bool) -> bool:
         return True
     if any("," not in line or _ONLY_IN_ONE_NUMBER.search(line) for line in values):
         return False
-    if several_columns:
+    if several_columns and len(header.split()) != 1:
         return True
     if any("," in line and not is_number(_unquoted(line)) for line in islice(lines, first, None)):
         return not header

@@ -22,8 +22,8 @@ class Stored(str):
 def _format(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[0-9]++|[1-9][0-9]{{0,2}}([{thousands} '])[0-9]{{3}}(?:\1[0-9]{{3}})*+"
     return re.compile(
-        rf"[-+]?(?:(?:{whole})(?:[{decimal}][0-9]++)?|[{decimal}][0-9]++"
-        + (r"|[0-9]++\." if decimal == "." else "")
+        rf"[-+]?(?:(?:{whole})(?:[{decimal}][0-9]++)?"
+        + (r"|[0-9]++\.|\.[0-9]++" if decimal == "." else "")
         + r")(?:[eE][-+]?[0-9]++)?%?"
     )
 
@@ -36,6 +36,7 @@ _DRESSING = re.compile(r"^([-+(]?) ?[€$£¥] ?| ?[€$£¥](?=\)?$)| (?=%$)|^(
 _NEGATIVE = re.compile(r"\(([0-9.,' ]+)\)|([0-9][0-9.,' ]*)-")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _NOT_THOUSANDS = re.compile(r"\.(?![0-9]{3}$)|^[-+]?(?:0|[0-9]{4,})?\.", re.MULTILINE)
+_LOOSE_COMMA = re.compile(r",(?<![0-9],)|,(?![0-9])")
 _HUNDREDS = re.compile(r"[-+]?[1-9][0-9]{2}")
 
 
@@ -95,7 +96,7 @@ def read_numbers(
 def _read_plain(cells: Sequence[str]) -> NDArray[np.float64] | None:
     """The quick way, for a column of numbers with one kind of mark, which must be decimal."""
     text = "\n".join(cells)
-    if "." not in text:
+    if "." not in text and "," in text and not _LOOSE_COMMA.search(text):
         text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or ("." in text and not _NOT_THOUSANDS.search(text)):
         return None

@@ -84,9 +84,12 @@ def _table(into: Collector, frame: Any, axes: tuple[str, ...], at: Location) -> 
         raise error("E514", "there is no data here", "give at least one value", at)
     check_size(at.file, *frame.shape)
     header, columns = [], []
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    has_time = any(map(_tells_time, levels))
+    unnamed = (a for a in axes if a not in frame.index.names and not (a == TIME and has_time))
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        axis = TIME if _tells_time(index) else "".join(axes[level : level + 1])
+        axis = TIME if _tells_time(index) else name if name in axes else next(unnamed, "")
         # Plain row numbers say nothing: a filtered frame keeps those of its source.
         is_position = name is None and index.inferred_type == "integer" and axis in ("", TIME)
         if not _is_default(frame.index) and not (is_position and frame.index.nlevels == 1):

@@ -76,7 +76,7 @@ class _Top:
         first = self.body_start(None)
         if first < len(rows) and (self._expected.required or self._is_numbered(first)):
             return first
-        return None
+        return first if first < len(rows) and self._is_partly_numbered(first) else None
 
     def body_start(self, header: int | None) -> int:
         rows = self._rows
@@ -171,6 +171,8 @@ class _Top:
         is_named = wanted in cells
         if is_named and (unnamed_index or not 0 < int(wanted) <= len(row)):
             return True
+        if unnamed_index and numbers == list(range(len(cells))):
+            return True  # pandas numbers the columns that have no name
         if len(cells) < 2 or first + 1 == len(self._grid.rows) or numbers != sorted(set(numbers)):
             return False
         below = [cell for row in self._body for cell in row if cell]
@@ -180,10 +182,23 @@ class _Top:
             return True
         are_years = numbers[0] >= 1990 and numbers[-1] <= 2100
         if is_named or (stands_out and (len(cells) > 2 or are_years or numbers == [0, 1])):
-            message = "this row of whole numbers may be the header, or the first values"
-            remedy = "name the column by its header, or add a header of words above the values"
-            raise error("E513", message, remedy, Location(self._grid.file, self._grid.lines[first]))
+            raise self._header_or_values(first)
         return False
+
+    def _is_partly_numbered(self, first: int) -> bool:
+        """Whether a first row such as `base,2030` names the columns."""
+        cells = [self._rows[first][place] for place in self._typed]
+        words, wanted = list(filter(_is_word, cells)), folded(self._expected.column)
+        if not words or any(kind_of(cell) == Kind.STAMP for cell in cells):
+            return False
+        if len(words) * 2 > len(cells) or (wanted and wanted in map(folded, cells)):
+            return True
+        raise self._header_or_values(first)
+
+    def _header_or_values(self, row: int) -> StorError:
+        message = "this row may be the header, or the first values"
+        remedy = "name the column by its header, or add a header of words above the values"
+        return error("E513", message, remedy, Location(self._grid.file, self._grid.lines[row]))
 
 
 def _stripped(row: Sequence[str]) -> list[str]:

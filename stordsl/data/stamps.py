@@ -37,7 +37,8 @@ _MONTH = rf"(?:{'|'.join(' '.join(_MONTHS).split())})\.?"
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 _DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|\d{4}-\d\d|\d\d?/\d{4}"
-    rf"|\d{{8}}(?=[T:]\d)|(?:{_DAY}[ -]?)?{_MONTH}[ -]++(?:{_DAY},? )?(?:\d{{4}}|\d\d)"
+    rf"|\d{{8}}(?=[T:]\d)|{_MONTH}(?:[ -]\d{{4}}|-\d\d)"
+    rf"|(?:{_DAY}[ -]?{_MONTH}[ -]?|{_MONTH} {_DAY},? )(?:\d{{4}}|\d\d(?!:))"
 )
 _WEEKDAY = r"(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve)[a-z]{0,8}\.?,? "
 _CLOCK = r"\d\d?[AB]?[:h]\d\d(?::\d\d(?:\.\d++)?)?(?: ?[ap]\.?m\.?)?(?: Uhr)?|\d\d? ?[ap]m"
@@ -181,6 +182,7 @@ def _midnight(text: str, day_first: bool) -> int | None:
     fields = re.findall(r"\d+", text)
     try:
         if re.search(r"[^\W\d]", text):
+            text = re.sub(r"^(\D+)-(\d\d)$", r"1 \1 \2", text)  # `Feb-24` is a month
             day = _month_names().parse(text, default=datetime(2000, 1, 1), dayfirst=True).date()
         elif len(fields) == 1:
             day = date.fromisoformat(text)

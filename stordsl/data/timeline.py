@@ -123,7 +123,9 @@ class _Spacing:
         best: tuple[list[int], list[int]] = [], []
         most = 0
         for clock in clocks(header, self.step):
-            changes = [j for j in jumps if clock.explains(*self._around(j, j + 1), self.step)]
+            explained = [j for j in jumps if clock.explains(*self._around(j), self.step)]
+            # A change happens once: an hour that comes a third time is a repeat.
+            changes = sorted({self._around(j): j for j in reversed(explained)}.values())
             hours = self._skipped_hours(clock, empty)
             if len(changes) + len(hours) > most:
                 best, most = (changes, hours), len(changes) + len(hours)
@@ -152,8 +154,8 @@ class _Spacing:
             and (self.steps[max(row - 1, 0) : row + count] == self.step).all()
         ]
 
-    def _around(self, row: int, following: int) -> tuple[int, int]:
-        return int(self.wall[row]), int(self.wall[following])
+    def _around(self, row: int) -> tuple[int, int]:
+        return int(self.wall[row]), int(self.wall[row + 1])
 
 
 def usual_step(steps: NDArray[np.int64]) -> int:

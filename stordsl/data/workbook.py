@@ -59,7 +59,7 @@ class Workbook:
                     rows.append(row)
                     lines.append(line)
                     width = max(width, len(row))
-        check_size(file, len(rows), width)
+        check_size(file, max(lines, default=0), width)
         return Grid(file, rows, lines, None)
 
     @contextmanager
