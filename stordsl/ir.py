@@ -146,6 +146,11 @@ class Model:
         declared: tuple[Symbol, ...] = (*self.params, *self.variables, *self.lets)
         return {symbol.name: symbol for symbol in declared}
 
+    @property
+    def storage_label(self) -> str:
+        """The formulations that a case uses, such as `TO` or `TO+TightLine`."""
+        return "+".join(dict.fromkeys(unit.storage for unit in self.storage_units))
+
     def has_variables(self, expr: Expr) -> bool:
         return any(not isinstance(self.symbols[ref.name], Param) for ref in references(expr))
 

@@ -152,9 +152,9 @@ class _Binder:
             with self._collecting():
                 if (length := self._length(Piece((), listing))) is not None:
                     return length if self._is_a_horizon(length, param.name, param.at) else None
-        if not any(each.timed for each in (*self.model.variables, *self.model.constraints)):
-            if len(timed) == 1:
-                return 1
+        rest = (*self.model.variables, *self.model.constraints)
+        if len(timed) == 1 and not any(each.timed for each in rest):
+            return 1
         lacking = any(piece.source is None for each in timed for piece in pieces.get(each.name, ()))
         if not (lacking or self.problems.found):
             name = next((param.name for param in timed if param.name != DT), DT)
@@ -208,7 +208,7 @@ class _Binder:
         refuse_if_too_many(prod(shape), f"'{param.name}'", param.at)
         table = np.zeros(shape, int if param.maps_to else float)
         for piece, block in zip(pieces, blocks, strict=True):
-            table[(*(slice(at, at + 1) for at in piece.at), ...)] = block
+            table[tuple(slice(at, at + 1) for at in piece.at)] = block
         return table
 
     def _block(self, param: Param, piece: Piece) -> Array:

@@ -81,6 +81,6 @@ class Layers:
             by_name = dict(zip(in_spec, items, strict=True))
             return [by_name[member] for member in members]
         self.notes.append(
-            f"data renamed the members of '{index}', so '{param.name}' takes its default by position"
+            f"data renamed the members of '{index}': '{param.name}' takes its default by position"
         )
         return items

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def merge(model: Model, dataset: Dataset) -> Supplied:
     for name, layers in sources.items():
         if name in model.symbols:
             given[name] = layers[0].value
-            for earlier, later in zip(layers, layers[1:], strict=False):
+            for earlier, later in pairwise(layers):
                 if not (isinstance(later.value, dict) or later.at.file.startswith("--set")):
                     notes.append(
                         f"'{name}' from {later.at.file} replaces that of {earlier.at.file}"

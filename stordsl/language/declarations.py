@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -33,6 +34,10 @@ def declare(spec: Spec, storages: Mapping[str, Draft]) -> Draft:
 
 def _scope(indices: tuple[str, ...]) -> dict[str, str]:
     return {index: index for index in indices}
+
+
+def _repeated(members: tuple[str, ...]) -> list[str]:
+    return [member for member, count in Counter(members).items() if count > 1]
 
 
 class _Declarer:
@@ -101,10 +106,8 @@ class _Declarer:
             fault = "is a map, which has no 't' and no unit", "write it as 'param bus[g] in b'"
         elif isinstance(declaration, Use) and TIME in indices:
             fault = "cannot have a unit for each period", "remove 't'"
-        elif isinstance(declaration, ir.Index) and (members := declaration.members):
-            if len(set(members)) < len(members):
-                twice = sorted({member for member in members if members.count(member) > 1})
-                fault = f"lists {listed(twice)} twice", "list each member once"
+        elif isinstance(declaration, ir.Index) and (twice := _repeated(declaration.members or ())):
+            fault = f"lists {listed(twice)} twice", "list each member once"
         if fault:
             self.report("E211", f"'{name}' {fault[0]}", fault[1], at)
         return not fault and (not isinstance(declaration, Use) or name in self.storages)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 from stordsl import expressions as e
 from stordsl import ir
@@ -49,7 +50,7 @@ def _without(gone: set[str], condition: e.Expr) -> e.Expr | None:
             operands = tuple(filter(stays, condition.operands))
             if set(condition.operators) <= {weak, strict} and len(operands) > 1:
                 places = [at for at, each in enumerate(condition.operands) if stays(each)]
-                links = (condition.operators[a:b] for a, b in zip(places, places[1:], strict=False))
+                links = (condition.operators[a:b] for a, b in pairwise(places))
                 signs = tuple(strict if strict in link else weak for link in links)
                 return replace(condition, operands=operands, operators=signs)
     return None

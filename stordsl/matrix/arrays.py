@@ -1,4 +1,4 @@
-"""The arrays that a solver takes, and the way back from them to the spec's names."""
+"""The way back from a program's rows and columns to the spec's names."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from stordsl.instance import Array, Instance
 from stordsl.ir import Constraint, Link, Variable
+from stordsl.matrix.program import Program
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class RowBlock:
         return np.arange(self.count) if self.picked is None else self.picked
 
 
-@dataclass(frozen=True)
-class Matrix:
-    """Rows in CSR form, with no zero and no repeated entry.
+@dataclass(frozen=True, kw_only=True)
+class Matrix(Program):
+    """An instance's program, with the names of its rows and columns.
 
     A row without variables is left out when it is true, and stays, empty, when it is false.
     The bounds of an integer column are whole. A lower bound may lie above its upper bound.
@@ -56,30 +57,7 @@ class Matrix:
     instance: Instance
     column_blocks: dict[str, ColumnBlock]
     row_blocks: tuple[RowBlock, ...]
-    maximize: bool
-    cost: Array
-    offset: float
-    column_lower: Array
-    column_upper: Array
-    integer: Array  # of bool, with `relax` applied
-    row_lower: Array
-    row_upper: Array
-    row_starts: Array  # int32, one more than there are rows
-    entry_columns: Array  # int32
-    entry_values: Array
     notes: tuple[str, ...] = ()
-
-    @property
-    def rows(self) -> int:
-        return len(self.row_lower)
-
-    @property
-    def columns(self) -> int:
-        return len(self.cost)
-
-    @property
-    def nonzeros(self) -> int:
-        return len(self.entry_values)
 
     def by_variable(self, point: Array) -> dict[str, Array]:
         """A value for each column, as an array for each variable."""
@@ -101,3 +79,11 @@ class Matrix:
         blocks = list(self.column_blocks.values())
         block = blocks[bisect_right(blocks, column, key=lambda b: b.start) - 1]
         return block, tuple(map(int, np.unravel_index(column - block.start, block.shape)))
+
+    def row_periods(self) -> Array:
+        """Each row's period, from 0; -1 for a row without `t`."""
+        periods = np.full(self.rows, -1)
+        for block in self.row_blocks:
+            if block.constraint.timed:
+                periods[block.span] = block.places % self.instance.periods
+        return periods

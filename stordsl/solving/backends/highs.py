@@ -8,19 +8,19 @@ from dataclasses import replace
 import highspy
 import numpy as np
 
-from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.program import Program
 from stordsl.solving.highs_run import accepted, new_highs, run
 from stordsl.solving.protocol import Options, Solution
 
 
-def solve(matrix: Matrix, options: Options) -> Solution:
+def solve(matrix: Program, options: Options) -> Solution:
     started = time.perf_counter()
     highs = load(matrix)
     seconds = time.perf_counter() - started
     return replace(run(highs, options), build_seconds=seconds)
 
 
-def load(matrix: Matrix) -> highspy.Highs:
+def load(matrix: Program) -> highspy.Highs:
     highs = new_highs()
     sense = highspy.ObjSense.kMaximize if matrix.maximize else highspy.ObjSense.kMinimize
     status = highs.passModel(

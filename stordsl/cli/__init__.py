@@ -1,0 +1,23 @@
+"""The command line: arguments in, text out. Only this package prints or exits."""
+
+import os
+import sys
+import threading
+
+
+def main() -> None:
+    try:
+        from stordsl.cli.app import app
+
+        for stream in (sys.stdout, sys.stderr):
+            if reconfigure := getattr(stream, "reconfigure", None):
+                reconfigure(errors="backslashreplace")
+        app(prog_name="stordsl")
+    except KeyboardInterrupt:
+        sys.exit(3)
+    except SystemExit as leaving:
+        # A solver that did not stop on Ctrl-C would crash the interpreter's orderly exit.
+        if any(thread.name.startswith("stordsl-") for thread in threading.enumerate()):
+            sys.stderr.flush()
+            os._exit(leaving.code if isinstance(leaving.code, int) else 0)
+        raise

@@ -1,0 +1,59 @@
+"""The command `generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stordsl.cli import options
+from stordsl.cli.terminal import no_traceback, note, say, say_bytes
+from stordsl.errors import error
+
+_FOLDER = Path("generated")
+
+
+def generate(
+    target: Annotated[
+        str, typer.Option("--target", metavar="NAME", help="pyomo, pulp, linopy, lp, mps or latex.")
+    ],
+    spec: Annotated[
+        str | None, typer.Argument(metavar="[SPEC]", help="Without it, everything bundled.")
+    ] = None,
+    output: Annotated[
+        Path | None, options.output("The file; without SPEC, the folder [default: generated].")
+    ] = None,
+    storage: options.Storage = None,
+    relax: options.Relax = False,
+    settings: options.Settings = None,
+    data: options.Data = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a spec as a Python module, an LP or MPS file, or LaTeX."""
+    with no_traceback(as_json):
+        from stordsl.language.library import bundled_specs
+        from stordsl.outfile import replacing
+        from stordsl.tasks.generating import find_target, generate_study
+        from stordsl.tasks.study import Study
+
+        chosen = find_target(target)
+        if spec is None and (storage or settings or data):
+            raise error("E710", "--storage, --set and --data need a SPEC", "name the spec")
+        if spec is None:
+            suitable = (x for x in bundled_specs() if chosen.takes_storages or x.kind == "case")
+            files = {(output or _FOLDER) / (x.name + chosen.suffix): Study(x) for x in suitable}
+        else:
+            study = Study(spec, storage, data, settings or ())
+            if output is None:
+                pieces = generate_study(study, chosen, relax, note)
+                return say({"text": b"".join(pieces).decode()}) if as_json else say_bytes(pieces)
+            files = {
+                output / (study.spec.name + chosen.suffix) if output.is_dir() else output: study
+            }
+        for path, study in files.items():
+            pieces = generate_study(study, chosen, relax, note)
+            with replacing(path) as stream:
+                stream.writelines(pieces)
+        if as_json:
+            say({"files": list(map(str, files))})
+        elif spec is None:
+            say("\n".join(map(str, files)))

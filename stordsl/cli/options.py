@@ -1,0 +1,43 @@
+"""The arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+_NAMING = "A bundled name, a .stor file (its last definition), or file.stor#Name."
+
+Spec = Annotated[str, Argument(metavar="SPEC", help=_NAMING, show_default=False)]
+Case = Annotated[str, Argument(metavar="CASE", help=_NAMING, show_default=False)]
+
+Storage = Annotated[
+    list[str] | None,
+    Option("--storage", metavar="[UNIT=]SPEC", help="Use this formulation for every unit, or one."),
+]
+Relax = Annotated[bool, Option("--relax", help="Make the storages' integers continuous.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Set a param, as in battery.level_max=60."),
+]
+Data = Annotated[
+    list[str] | None,
+    Option(
+        "--data",
+        metavar="DATA",
+        help="NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder. May be repeated.",
+    ),
+]
+Backend = Annotated[
+    str, Option("--backend", metavar="NAME", help="highs, pyomo, pulp, linopy, lp or mps.")
+]
+Solver = Annotated[
+    str,
+    Option("--solver", metavar="NAME", help="Another solver, through pyomo, pulp or linopy."),
+]
+Gap = Annotated[float, Option("--gap", metavar="G", help="Relative MIP gap.")]
+TimeLimit = Annotated[float | None, Option("--time-limit", metavar="S", help="Seconds.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def output(meaning: str) -> Any:
+    """The option `-o`, for use in `Annotated`."""
+    return Option("-o", "--output", metavar="PATH", help=meaning, readable=False)

@@ -1,0 +1,77 @@
+"""The commands `solve` and `compare`."""
+
+from typing import Annotated
+
+import typer
+
+from stordsl.cli import options
+from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
+
+_EXIT = {"optimal": DONE, "infeasible": NO, "unbounded": NO}
+
+
+def solve(
+    case: options.Case,
+    storage: options.Storage = None,
+    relax: options.Relax = False,
+    settings: options.Settings = None,
+    data: options.Data = None,
+    backend: options.Backend = "highs",
+    solver: options.Solver = "highs",
+    gap: options.Gap = 1e-4,
+    time_limit: options.TimeLimit = None,
+    duals: Annotated[
+        bool, typer.Option("--duals", help="Report prices, from the LP with the integers fixed.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Solve a case. If it has no optimum, say why."""
+    with no_traceback(as_json):
+        from stordsl.reports import plain, text
+        from stordsl.solving.protocol import Options
+        from stordsl.tasks.solving import Method, solve_study
+        from stordsl.tasks.study import Study
+
+        with showing_progress("reading") as report:
+            method = Method(backend, Options(relax, gap, time_limit, solver, report), duals)
+            outcome = solve_study(Study(case, storage, data, settings or ()), method)
+        note(*outcome.notes)
+        say(plain.solved(outcome) if as_json else text.solved(outcome))
+        raise typer.Exit(_EXIT.get(outcome.solution.status, UNDECIDED))
+
+
+def compare(
+    case: options.Case,
+    storage: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--storage",
+            metavar="A,B",
+            help="The formulations [default: the one used, and the one that it tightens].",
+        ),
+    ] = None,
+    backend: Annotated[
+        list[str] | None,
+        typer.Option("--backend", metavar="A,B", help="The back ends [default: all installed]."),
+    ] = None,
+    settings: options.Settings = None,
+    data: options.Data = None,
+    solver: options.Solver = "highs",
+    gap: options.Gap = 1e-6,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check that formulations and back ends agree, as MIP and as LP."""
+    with no_traceback(as_json):
+        from stordsl.reports import plain, text
+        from stordsl.solving.protocol import Options
+        from stordsl.tasks.solving import compare_study
+        from stordsl.tasks.study import Study
+
+        study = Study(case, data=data, settings=settings or ())
+        with showing_progress("reading") as report:
+            limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
+            verdict = compare_study(study, storage or (), backend or (), limits)
+        note(*verdict.notes)
+        say(plain.compared(verdict) if as_json else text.compared(verdict))
+        raise typer.Exit(NO if verdict.failures else DONE if verdict.decided else UNDECIDED)

@@ -1,0 +1,44 @@
+"""The commands `list`, `show` and `check`."""
+
+from stordsl.cli import options
+from stordsl.cli.terminal import no_traceback, note, say, say_bytes, showing_progress
+
+
+def list_specs(as_json: options.Json = False) -> None:
+    """List the bundled formulations and cases."""
+    with no_traceback(as_json):
+        from stordsl.language.library import bundled_specs
+        from stordsl.reports import listing
+
+        specs = bundled_specs()
+        say(listing.as_dict(specs) if as_json else listing.as_text(specs))
+
+
+def show(spec: options.Spec, storage: options.Storage = None) -> None:
+    """Print a spec with its inheritance resolved: the start of a new variant."""
+    with no_traceback():
+        from stordsl.language import printer
+        from stordsl.tasks.study import Study
+
+        say_bytes([printer.show(Study(spec, storage).spec).encode()])
+
+
+def check(
+    spec: options.Spec,
+    storage: options.Storage = None,
+    relax: options.Relax = False,
+    settings: options.Settings = None,
+    data: options.Data = None,
+    as_json: options.Json = False,
+) -> None:
+    """Report every error. Build a case that has its data, and print its size."""
+    with no_traceback(as_json):
+        from stordsl.reports import sizes
+        from stordsl.tasks.checking import check_study
+        from stordsl.tasks.study import Study
+
+        study = Study(spec, storage, data, settings or ())
+        with showing_progress("building"):
+            checked = check_study(study, relax)
+        note(*checked.notes)
+        say(sizes.as_dict(checked) if as_json else sizes.as_text(checked))

@@ -1,0 +1,34 @@
+"""What `check` prints."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from stordsl.reports.layout import table
+from stordsl.tasks.checking import Checked
+
+
+def as_dict(checked: Checked) -> dict[str, Any]:
+    sizes = ("rows", "columns", "nonzeros")
+    return {size: getattr(checked.matrix, size, None) for size in sizes}
+
+
+def as_text(checked: Checked) -> str:
+    model, matrix = checked.model, checked.matrix
+    declared = {
+        "params": sum(not each.derived for each in model.params) - 1,  # `dt` is always there
+        "variables": len(model.variables),
+        "constraints": len(model.constraints),
+    }
+    lines = [("declares", ", ".join(f"{count} {what}" for what, count in declared.items()))]
+    if matrix:
+        members = (
+            f"{len(names):,} in '{index}'" for index, names in matrix.instance.members.items()
+        )
+        columns = f"{matrix.columns:,} columns ({int(matrix.integer.sum()):,} integer)"
+        lines += [
+            ("data", ", ".join([f"{matrix.instance.periods:,} periods", *members])),
+            ("size", f"{matrix.rows:,} rows, {columns}, {matrix.nonzeros:,} nonzeros"),
+        ]
+    lines += [("needs data", problem.message) for problem in checked.lacking]
+    return f"{model.kind} {model.name}: no errors\n{table(lines, left=2)}"

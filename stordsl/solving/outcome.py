@@ -1,0 +1,34 @@
+"""All that is known after one solve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from stordsl.instance import Instance
+from stordsl.matrix.arrays import Matrix
+from stordsl.solving.duals import Dual
+from stordsl.solving.explain import Explanation
+from stordsl.solving.protocol import Solution
+from stordsl.solving.schedule import Schedule, Violation
+
+
+@dataclass(frozen=True)
+class Outcome:
+    matrix: Matrix
+    relaxed: bool
+    backend: str
+    solution: Solution
+    build_seconds: float
+    solve_seconds: float
+    schedule: Schedule | None = None  # with the integers rounded
+    violations: tuple[Violation, ...] = ()  # of the schedule; only the harness sees any
+    explanation: Explanation | None = None
+    duals: tuple[Dual, ...] | None = None
+
+    @property
+    def instance(self) -> Instance:
+        return self.matrix.instance
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.instance.notes, *self.matrix.notes, *self.solution.notes)

@@ -1,0 +1,45 @@
+"""Checks a spec as far as its data reaches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from stordsl.binding.bind import MISSING, bind
+from stordsl.errors import Problem, StorError
+from stordsl.ir import Model
+from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.assemble import build_matrix
+from stordsl.solving.backends.highs import load
+from stordsl.tasks.study import Study
+
+
+@dataclass(frozen=True)
+class Checked:
+    model: Model
+    matrix: Matrix | None = None  # of a case that has its data
+    lacking: tuple[Problem, ...] = ()  # the data that it still needs
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.matrix.instance.notes, *self.matrix.notes) if self.matrix else ()
+
+
+def check_study(study: Study, relax: bool) -> Checked:
+    model, dataset = study.model, study.dataset
+    try:
+        instance = bind(model, dataset)
+    except StorError as failure:
+        faults = [each for each in failure.problems if each.code != MISSING]
+        if faults and not study.data:
+            raise StorError(*faults) from None
+        # A case may wait for its tables. One that lacks only an argument of a `use` is at fault.
+        uses = {unit.at for unit in model.storage_units}
+        waits = not study.data and any(each.at not in uses for each in failure.problems)
+        if faults or not (waits or model.kind == "storage"):
+            raise
+        return Checked(model, lacking=failure.problems if model.kind == "case" else ())
+    if model.kind == "storage":
+        return Checked(model)
+    matrix = build_matrix(instance, relax)
+    load(matrix)
+    return Checked(model, matrix)

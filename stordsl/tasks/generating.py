@@ -1,0 +1,33 @@
+"""Writes a spec for a target."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+
+from stordsl import resources
+from stordsl.errors import error, listed, suggest
+from stordsl.targets.protocol import Job, Target
+from stordsl.tasks.study import Study
+
+
+def target_names() -> list[str]:
+    folders = (path for path in resources.TEMPLATES.iterdir() if path.is_dir())
+    return sorted(path.name for path in folders if path.name[0] not in "_.")
+
+
+def find_target(name: str) -> Target:
+    names = target_names()
+    if str(name).lower() not in names:
+        remedy = suggest(str(name), names, f"the targets are {listed(names)}")
+        raise error("E712", f"unknown target '{name}'", remedy)
+    target: Target = import_module(f"stordsl.targets.{name.lower()}").TARGET
+    return target
+
+
+def generate_study(
+    study: Study, target: Target, relax: bool, note: Callable[[str], None]
+) -> Iterable[bytes]:
+    if not target.takes_storages:
+        study.require_case()
+    return target.write(Job(study.model, study.dataset, relax, note))

@@ -1,0 +1,92 @@
+"""Solves a study, or compares its formulations and back ends."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+from stordsl.errors import error
+from stordsl.language.swap import with_basic_storages
+from stordsl.solving import registry
+from stordsl.solving.harness import Formulation, Verdict, run_harness
+from stordsl.solving.outcome import Outcome
+from stordsl.solving.protocol import Options
+from stordsl.solving.solve import solve_instance
+from stordsl.tasks.study import StorageChoice, Study
+
+COMPARE_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to solve, and what to find out besides the schedule."""
+
+    backend: str = registry.DEFAULT
+    options: Options = field(default_factory=Options)
+    duals: bool = False
+    explain: bool = True
+
+
+def solve_study(study: Study, method: Method) -> Outcome:
+    check_options(method.options)
+    name = method.backend.lower()
+    backend = registry.backend(name, method.options.solver)
+    return solve_instance(
+        study.instance, name, backend, method.options, method.explain, method.duals
+    )
+
+
+def compare_study(
+    study: Study,
+    storages: Sequence[StorageChoice],
+    backends: Sequence[str],
+    options: Options,
+) -> Verdict:
+    """Without `storages`, those used and what they tighten; without `backends`, all installed."""
+    check_options(options)
+    study.require_case()
+    names = [name.strip().lower() for each in backends for name in each.split(",")]
+    skipped = {}
+    if not names:
+        skipped = {name: why for name in registry.backend_names() if (why := _unfit(name, options))}
+        names = [name for name in registry.backend_names() if name not in skipped]
+    chosen = {name: registry.backend(name, options.solver) for name in names}
+    verdict = run_harness(_formulations(study, storages), chosen, options)
+    return replace(verdict, skipped=skipped)
+
+
+def check_options(options: Options) -> None:
+    gap, limit = options.gap, options.time_limit
+    if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
+        raise error("E710", f"the gap cannot be {gap!r}", "give a number from 0 up, such as 1e-4")
+    if not (limit is None or (isinstance(limit, Real) and float(limit) >= 0)):
+        raise error("E710", f"the time limit cannot be {limit!r}", "give seconds, from 0 up")
+
+
+def _unfit(name: str, options: Options) -> str | None:
+    if command := registry.why_missing(name):
+        return f"not installed; run `{command}`"
+    return None if registry.reaches(name, options.solver) else "it solves with HiGHS only"
+
+
+def _formulations(study: Study, storages: Sequence[StorageChoice]) -> list[Formulation]:
+    choices = [part for each in storages for part in _split(each)]
+    studies = [replace(study, named=study.spec, storage=choice) for choice in choices]
+    if not studies:
+        basic = with_basic_storages(study.spec)
+        studies = [replace(study, named=basic, storage=None), study] if basic else [study]
+    found: dict[str, Formulation] = {}
+    for each in studies:
+        label = each.model.storage_label
+        label += f" ({len(found) + 1})" * (label in found)
+        found[label] = Formulation(label, each.spec, each.instance)
+    return list(found.values())
+
+
+def _split(choice: StorageChoice) -> list[StorageChoice]:
+    if isinstance(choice, str) and not os.path.lexists(choice):
+        return [part.strip() for part in choice.split(",") if part.strip()]
+    return [choice]
