@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -105,6 +106,7 @@ def spelt(values: Array, spell: Callable[[float], str]) -> Texts:
     return Texts.picked([*map(spell, distinct.tolist())], np.searchsorted(distinct, values))
 
 
+@lru_cache(maxsize=2**16)  # a series comes again for each member
 def number(value: float) -> str:
     """The fewest digits that read back as the same number."""
     return repr(float(value) + 0.0).removesuffix(".0")
