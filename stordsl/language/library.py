@@ -30,13 +30,17 @@ def load_spec(reference: str | Path) -> Spec:
     if not os.path.lexists(path) and not any(mark in path for mark in "./\\"):
         remedy = suggest(path, bundled.values(), "name a .stor file, or see `stordsl list`")
         raise error("E206", f"'{path}' is neither a bundled spec nor a file", remedy)
-    source = read_text(Path(path), limits.SPEC_BYTES)
-    return _Loader().load(source, path, name)
+    return _Loader().load(read_text(Path(path), limits.SPEC_BYTES), path, name)[-1]
+
+
+def specs_in(path: Path) -> list[Spec]:
+    """All that a file defines, less the unfinished cases that only serve as a base."""
+    return _Loader().load(read_text(path, limits.SPEC_BYTES), str(path), "")
 
 
 def spec_from_text(text: str, file: str = "<text>") -> Spec:
     """The last definition of `text`, whose imports are taken from the folder of `file`."""
-    return _Loader().load(text, file, "")
+    return _Loader().load(text, file, "")[-1]
 
 
 def bundled_specs() -> list[Spec]:
@@ -80,7 +84,7 @@ class _Loader:
         self.specs: dict[tuple[_File, str], Spec | None] = {}
         self.open_definitions: list[tuple[_File, str]] = []
 
-    def load(self, text: str, shown: str, name: str) -> Spec:
+    def load(self, text: str, shown: str, name: str) -> list[Spec]:
         file = self.read(text, shown, os.path.realpath(shown))
         if not self.sound:
             self.problems.raise_any()
@@ -92,13 +96,15 @@ class _Loader:
             remedy = "write a 'storage' or a 'case' in it"
             self.problems.add("E206", "the file defines nothing", remedy, Location(shown, 1, 1))
         bases = {spec.base for spec in specs if spec}
+        whole = []
         for spec in filter(None, specs):
-            # A case that only serves as a base may leave things to those that extend it.
-            if spec is specs[-1] or spec.kind == "storage" or spec not in bases:
-                self.problems.found += check_spec(spec)
+            problems = check_spec(spec)
+            # A case that serves as a base may leave things to those that extend it.
+            if spec is specs[-1] or spec.kind == "storage" or spec not in bases or not problems:
+                self.problems.found += problems
+                whole.append(spec)
         self.problems.raise_any()
-        assert specs[-1]
-        return specs[-1]
+        return whole
 
     def read(self, text: str, shown: str, path: str) -> _File:
         parsed = parse(text, shown, self.problems)

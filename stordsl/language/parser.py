@@ -124,7 +124,7 @@ class _Reader:
         return any(self._accepts_next(keyword) for keyword in FILE_KEYWORDS)
 
     def _accepts_next(self, terminal: str) -> bool:
-        return terminal in self.parser.choices()
+        return terminal in self.parser.choices()  # type: ignore[no-untyped-call]
 
     def _recover(self, place: int, expected: set[str]) -> int:
         """Reports the token at `place`, and returns where to go on."""

@@ -78,10 +78,11 @@ def explain(source: Source, tokens: list[Token], place: int, expected: set[str])
 
 def intended(tokens: list[Token], start: int) -> tuple[str, str]:
     """The keyword and the name of the broken statement at `start`, as far as they can be told."""
-    first, *rest = [token for token in tokens[start : start + 3] if token.type != "REPLACE"] or [""]
-    keyword = str(first) if first.upper() in STATEMENT_KEYWORDS else ""
+    words = [str(token) for token in tokens[start : start + 3] if token.type != "REPLACE"]
+    first, *rest = words or [""]
+    keyword = first if first.upper() in STATEMENT_KEYWORDS else ""
     keyword = keyword or _nearest_keyword(first, set(STATEMENT_KEYWORDS))
-    return keyword.lower(), str(rest[0]) if rest and rest[0].isidentifier() else ""
+    return keyword.lower(), rest[0] if rest and rest[0].isidentifier() else ""
 
 
 def _nearest_keyword(word: str, expected: set[str]) -> str:
