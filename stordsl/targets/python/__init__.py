@@ -1,0 +1,1 @@
+"""What the targets that write Python modules share."""

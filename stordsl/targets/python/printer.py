@@ -1,0 +1,148 @@
+"""What printing an expression as Python has in common, entry by entry or as arrays."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.expressions import Expr
+from stordsl.language.printer import number
+from stordsl.linear import written_out
+from stordsl.targets.python import conditions
+from stordsl.targets.python.conditions import TRUE, Guards, Truth
+from stordsl.targets.python.names import Names
+from stordsl.targets.python.text import string
+
+OR, AND, NOT, COMPARE, BIT_OR, BIT_AND, ADD, PRODUCT, SIGN, POWER, ATOM = range(11)
+Printed = tuple[str, int]  # and how tightly it binds
+
+_LONGEST_SUM = 200  # Python's compiler recurses once for each `+`
+
+
+@dataclass(frozen=True)
+class Scope:
+    bound: frozenset[str] = frozenset()
+    guards: Guards = ()
+
+    def binding(self, names: Iterable[str]) -> Scope:
+        return Scope(self.bound | set(names), self.guards)
+
+    def given(self, condition: Expr) -> Scope:
+        return self if condition == TRUE else Scope(self.bound, (*self.guards, condition))
+
+
+OUTERMOST = Scope()
+
+
+def call(function: str, *arguments: str) -> str:
+    return f"{function}({', '.join(filter(None, arguments))})"
+
+
+class Printer(ABC):
+    def __init__(self, model: ir.Model, names: Names, linear_sum: str = "sum") -> None:
+        self.model = model
+        self.names = names
+        self.linear_sum = linear_sum  # the function that adds up terms with variables
+        self.needed: list[str] = []  # statements that must run before what has been printed
+
+    def prepared(self, caller: Callable[[], str]) -> str:
+        """A template's block, after the statements that its expressions need."""
+        block = caller()
+        first_line = block.lstrip("\n")
+        indent = first_line[: len(first_line) - len(first_line.lstrip())]
+        needed, self.needed = self.needed, []
+        return "".join(f"{indent}{line}\n" for line in needed) + block
+
+    def within(self, declared: ir.Declaration | ir.Requirement) -> Scope:
+        """The scope of a declaration's own expressions."""
+        return Scope(frozenset(declared.indices)).given(self.condition_of(declared))
+
+    def condition_of(self, declared: ir.Statement) -> Expr:
+        """For which of its entries a constraint has a row, or a let has a value."""
+        if isinstance(declared, ir.Let) and declared.partial:
+            return conditions.defined(self.model, declared.body)
+        return conditions.tidied(getattr(declared, "where", None) or TRUE)
+
+    def is_total(self, declared: ir.Declaration) -> bool:
+        return self.condition_of(declared) == TRUE
+
+    def of(self, declared: ir.Declaration | ir.Requirement, expr: Expr | None) -> str:
+        """One of a declaration's expressions."""
+        return self.print(expr, self.within(declared)) if expr else "None"
+
+    def print(self, expr: Expr, scope: Scope, context: int = OR) -> str:
+        text, strength = self._print(expr, scope)
+        return f"({text})" if strength < context else text
+
+    def _print(self, expr: Expr, scope: Scope) -> Printed:
+        match expr:
+            case Truth(value):
+                return str(value), ATOM
+            case e.Number(amount):
+                return number(amount), SIGN if amount < 0 else ATOM
+            case e.Label(text):
+                return string(text), ATOM
+            case e.First():
+                return self.names.own("first"), ATOM
+            case e.Last():
+                return self.names.own("last"), ATOM
+            case e.Negate(e.Negate(operand)):
+                return self._print(operand, scope)
+            case e.Negate(operand):
+                return "-" + self.print(operand, scope, POWER), SIGN
+            case e.Add():
+                return self._add(expr, scope)
+            case e.Product(factors, divides):
+                text = self.print(factors[0], scope, PRODUCT)
+                for factor, divide in zip(factors[1:], divides[1:], strict=True):
+                    later = (
+                        self.divisor(factor, scope) if divide else self.print(factor, scope, SIGN)
+                    )
+                    text += f" {'/' if divide else '*'} {later}"
+                return text, PRODUCT
+            case e.Power(base, e.Number(power)) if power.is_integer() and power >= 0:
+                return f"{self.print(base, scope, ATOM)} ** {number(power)}", POWER
+            case e.Sum():
+                renamed = e.substitute(expr, {}, avoid=scope.bound)
+                assert isinstance(renamed, e.Sum)
+                return self.total(renamed, scope)
+            case e.Ref(name):
+                let = self.model.symbols[name]
+                if isinstance(let, ir.Let) and self._may_lack(expr, scope):
+                    return self._print(written_out(let, expr), scope)
+                return self.reference(expr, scope), ATOM
+        return self.other(expr, scope)
+
+    def _may_lack(self, let: e.Ref, scope: Scope) -> bool:
+        """Whether only data can tell that the let has a value here. Written out, it is checked."""
+        return conditions.defined(self.model, let, scope.guards) != TRUE
+
+    def _add(self, total: e.Add, scope: Scope) -> Printed:
+        if len(total.terms) > _LONGEST_SUM:
+            terms = ", ".join(self.print(term, scope) for term in total.terms)
+            return f"{self.sum_for(total)}([{terms}])", ATOM
+        text = self.print(total.terms[0], scope, ADD)
+        for term in total.terms[1:]:
+            sign, term = ("-", term.operand) if isinstance(term, e.Negate) else ("+", term)
+            text += f" {sign} {self.print(term, scope, PRODUCT)}"
+        return text, ADD
+
+    def sum_for(self, expr: Expr) -> str:
+        return self.linear_sum if self.model.has_variables(expr) else "sum"
+
+    def divisor(self, expr: Expr, scope: Scope) -> str:
+        return self.print(expr, scope, SIGN)
+
+    @abstractmethod
+    def reference(self, ref: e.Ref, scope: Scope) -> str: ...
+
+    @abstractmethod
+    def total(self, total: e.Sum, scope: Scope) -> Printed:
+        """A sum whose binders hide no name in `scope`."""
+
+    @abstractmethod
+    def other(self, expr: Expr, scope: Scope) -> Printed:
+        """Bound names, functions and conditions."""
