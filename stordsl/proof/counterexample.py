@@ -1,0 +1,156 @@
+"""Turns a witness into round numbers, and checks them without trusting how they were found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from stordsl import expressions as e
+from stordsl.proof.exact import conditions as c
+from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.farkas import Witness, find_point
+from stordsl.proof.exact.hull import in_hull
+from stordsl.proof.exact.inclusion import MixedSet
+from stordsl.proof.exact.polynomials import ONE, Poly, Ratio
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import CONSTANT, Point, Row
+from stordsl.proof.exact.smt import QUICK
+from stordsl.proof.exact.symbols import Sample
+from stordsl.proof.phrasing import Phrasing
+from stordsl.proof.reach import Storage
+from stordsl.proof.reader import Frame, exact, name_of
+from stordsl.proof.rounding import WHOLE, is_real, round_params, round_point
+from stordsl.proof.study import Study
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    claim: str  # the one that it refutes: equivalent or hull
+    finding: str  # what the numbers show, in a sentence
+    params: Mapping[str, Fraction]
+    point: Mapping[str, Fraction]
+    violates: str  # a constraint's name, or a row of the hull that the spec lacks
+
+
+def outside_of(
+    study: Study,
+    region: Region,
+    frame: Frame,
+    witness: Witness,
+    inside: tuple[Storage, MixedSet],
+    outer: MixedSet,
+    claim: str,
+    finding: str,
+) -> Counterexample:
+    storage, inner = inside
+
+    def is_sound(sample: Sample, point: Point) -> bool:
+        return replace(inner, own=()).has(sample, point) and not outer.has(sample, point)
+
+    sample, point = _confirmed(study, region, frame, witness, outer, is_sound)
+    broken = _broken(outer, sample, point) or ", ".join(witness.rows[-1].origins)
+    point = _starts(study, storage, frame, sample, point) | point
+    params = _params(study, region, frame, witness, sample)
+    return Counterexample(claim, finding, params, _in_order(study, point), broken)
+
+
+def outside_hull(
+    study: Study, region: Region, frame: Frame, witness: Witness, relaxed: MixedSet, base: MixedSet
+) -> Counterexample:
+    def is_sound(sample: Sample, point: Point) -> bool:
+        shared = {column: value for column, value in point.items() if column not in relaxed.own}
+        inside = all(row.holds(sample, point) for row in relaxed.rows)
+        return inside and not in_hull(base.rows, base.binaries, sample, shared)
+
+    # Flowing both ways at once is the fault that a modeller knows.
+    for exclusive in study.spec.model.exclusives[:1]:
+        flowing = [Row.of({f"{name}[t]": -ONE}, "<") for name in exclusive.names]
+        with suppress(Undecided):
+            witness = find_point(region, [*flowing, *witness.rows], QUICK) or witness
+    sample, point = _confirmed(study, region, frame, witness, base, is_sound)
+    facet = replace(-witness.rows[-1], relation="<=")
+    broken = _broken(base, sample, point) or Phrasing(study, [(frame, region)]).row(facet)
+    finding = (
+        f"The relaxation of {study.spec.name} has this point, "
+        f"and no mix of integer points of {study.base.name} gives it."
+    )
+    params = _params(study, region, frame, witness, sample)
+    return Counterexample("hull", finding, params, _in_order(study, point), broken)
+
+
+def _confirmed(
+    study: Study,
+    region: Region,
+    frame: Frame,
+    witness: Witness,
+    other: MixedSet,
+    is_sound: Callable[[Sample, Point], bool],
+) -> tuple[Sample, Point]:
+    read = [name for row in (*witness.rows, *other.rows) for name in row.symbols]
+    read += [name for names in region.facts.values() for name in sorted(names)]
+    params = study.params(frame)
+    names = study.symbols.closure([*params, *read])
+    defaults = {
+        name: exact(param.default.value)
+        for name in names
+        for param in params.values()
+        if param.name == name_of(name) and isinstance(param.default, e.Number)
+    }
+    for start in _with_plain_powers(region, witness, names):
+        sample = round_params(region, start, names, defaults)
+        point = round_point(start.rows, sample)
+        if is_real(sample, names) and region.allows(sample) and is_sound(sample, point):
+            return sample, point
+    raise Undecided("a counterexample seemed to exist, but none passed the check in exact numbers")
+
+
+def _with_plain_powers(region: Region, witness: Witness, names: list[str]) -> Iterator[Witness]:
+    """A power's symbol may have a value that no power has. With a small exponent it cannot."""
+    yield witness
+    powers = region.symbols.powers(names)
+    for whole in (1, 2, 3) if powers else ():
+        facts = []
+        for name in powers:
+            base, exponent = region.symbols.applications[name].arguments
+            chosen = exponent.constant or Fraction(whole)
+            gap = Ratio(Poly.symbol(name)) ** chosen.denominator - base**chosen.numerator
+            facts += [c.compared(exponent - Ratio.number(chosen), "=="), c.compared(gap, "==")]
+        with suppress(Undecided):
+            part = region.narrowed(c.all_of(facts))
+            if part and (found := find_point(part, witness.rows, QUICK)):
+                yield found
+
+
+def _broken(outer: MixedSet, sample: Sample, point: Point) -> str:
+    shared = point.keys() - outer.own
+    rows = (row for row in outer.rows if shared >= set(row.columns))
+    return next((row.origins[0] for row in rows if not row.holds(sample, point)), "")
+
+
+def _starts(study: Study, storage: Storage, frame: Frame, sample: Sample, point: Point) -> Point:
+    """The values before the first period, which a reader needs to check its rows."""
+    starts = {}
+    for name in storage.lagged if frame.whole else ():
+        variable = storage.variables[name]
+        if variable.initial or variable.cyclic:
+            form = study.reader(storage, frame).form(e.Ref(name, (e.Number(0.0),)), {})
+            values = {**point, CONSTANT: Fraction(1)}
+            terms = (sample.ratio(ratio) * values.get(x, 0) for x, ratio in form.items())
+            starts[f"{name}[{frame.label(Ratio.number(0))}]"] = sum(terms, Fraction(0))
+    return starts
+
+
+def _params(
+    study: Study, region: Region, frame: Frame, witness: Witness, sample: Sample
+) -> dict[str, Fraction]:
+    read = study.symbols.closure(name for row in witness.rows for name in row.symbols)
+    read += [name for name in WHOLE if any(name in names for names in region.facts.values())]
+    names = [*study.params(frame), *(x for x in read if x not in study.symbols.applications)]
+    return {**{name.removesuffix("[t]"): sample.value(name) for name in names}, **study.fixed}
+
+
+def _in_order(study: Study, point: Point) -> Point:
+    order = [name for storage in study.storages for name in storage.variables]
+    return {c: point[c] for c in sorted(point, key=lambda c: (order.index(name_of(c)), c))}

@@ -1,0 +1,136 @@
+"""Derives the hull in each case of the params, and joins the cases into one short list of rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from stordsl import ir
+from stordsl.proof.exact.conditions import Condition
+from stordsl.proof.exact.farkas import implies
+from stordsl.proof.exact.hull import Piece, hull, pieces
+from stordsl.proof.exact.region import Assume, Region
+from stordsl.proof.exact.rows import Row, columns_of
+from stordsl.proof.invariant import Invariant
+from stordsl.proof.lifting import Lifting
+from stordsl.proof.reader import FIRST, Frame
+from stordsl.proof.study import Study
+from stordsl.proof.tightness import claimed_frames, states
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Some periods and some params, in which one list of rows is the hull."""
+
+    frame: Frame
+    region: Region
+    facets: list[Row]
+    pieces: list[Piece]  # where its integer points lie
+    bounds: list[Row]
+    columns: list[str]
+
+    @property
+    def guards(self) -> list[Condition]:
+        return [each.condition for each in self.region.choices if not isinstance(each, Assume)]
+
+
+@dataclass(eq=False)
+class Entry:
+    """One row of the tight spec, in the cases where it stands."""
+
+    rows: dict[Case, Row] = field(default_factory=dict)
+    inherited: tuple[ir.Constraint, ir.Link] | None = None
+
+    @property
+    def row(self) -> Row:
+        return next(iter(self.rows.values()))
+
+
+def derive_cases(study: Study, invariant: Invariant, lifting: Lifting | None) -> list[Case]:
+    claimed = claimed_frames(study, invariant)
+
+    def derive(frame: Frame, region: Region) -> Case:
+        whole = study.mixed_set(study.base, study.base, region, frame)
+        reader = study.reader(study.base, frame, region)
+        bounds = [row for each in study.base.model.variables for row in reader.bounds(each)]
+        columns = columns_of(whole.rows)
+        if frame not in claimed:
+            return Case(frame, region, [], _first_pieces(study, invariant, region), bounds, columns)
+        whole = whole.within(invariant.around(region, frame))
+        facets = (lifting.hull if lifting else hull)(
+            region, whole.rows, whole.binaries, states(study)
+        )
+        parts = list(pieces(region, whole.rows, whole.binaries))
+        return Case(frame, region, facets, parts, bounds, columns)
+
+    frames = claimed if invariant.holds_at_start(study.base) else dict.fromkeys([*claimed, FIRST])
+    return [case for frame in frames for case in study.cases(frame, partial(derive, frame))]
+
+
+def _first_pieces(study: Study, invariant: Invariant, region: Region) -> list[Piece]:
+    whole = study.mixed_set(study.base, study.base, region, FIRST)
+    found: list[Piece] = []
+    for cyclic in study.cyclic_choices():
+        known, starts = invariant.start(study.base, region, cyclic)
+        binaries = [column for column in whole.binaries if column not in starts]
+        found += pieces(region, [*whole.rows, *known], binaries)
+    return found
+
+
+def inherited_entries(study: Study, cases: Sequence[Case]) -> list[Entry]:
+    entries = []
+    for constraint in study.base.local:
+        for link in constraint.links:
+            alone = replace(constraint, sides=(link.left, link.right), operators=(link.operator,))
+            entry = Entry(inherited=(constraint, link))
+            for case in cases:
+                for row in study.reader(study.base, case.frame, case.region).rows(alone):
+                    entry.rows[case] = row
+            entries += [entry] if entry.rows else []
+    return entries
+
+
+def derived_entries(study: Study, cases: Sequence[Case], widen: bool) -> list[Entry]:
+    """With `widen`, a row also stands in the other cases where it is valid, to need no guard."""
+    found: dict[Row, Entry] = {}
+    for case in cases:
+        for row in case.facets:
+            found.setdefault(row, Entry()).rows[case] = row
+    for row, entry in found.items() if widen else ():
+        names = study.symbols.closure(row.symbols)
+        if all(name.endswith("[t]") or not name.endswith("]") for name in names):
+            others = (case for case in cases if case not in entry.rows)
+            entry.rows |= {case: row for case in others if is_valid(case, row)}
+    return list(found.values())
+
+
+def is_valid(case: Case, row: Row) -> bool:
+    return set(row.columns) <= set(case.columns) and all(
+        implies(case.region, piece.rows, row.fixed(piece.assignment)) for piece in case.pieces
+    )
+
+
+def without_redundant(entries: Sequence[Entry], suspects: Iterator[Entry]) -> list[Entry]:
+    """Tries to do without each of `suspects`, in their order."""
+    kept = list(entries)
+    for entry in suspects:
+        others = [other for other in kept if other is not entry]
+        if all(
+            implies(
+                case.region, [*case.bounds, *(x.rows[case] for x in others if case in x.rows)], row
+            )
+            for case, row in entry.rows.items()
+        ):
+            kept = others
+    return kept
+
+
+def least_wanted(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """New rows before inherited ones, and among them the guarded and the long first."""
+    return iter(
+        sorted(
+            (entry for entry in entries if not (entry.inherited and entry.row.relation == "==")),
+            key=lambda x: (bool(x.inherited), len(x.rows), -len(x.row.columns), -x.row.size),
+        )
+    )

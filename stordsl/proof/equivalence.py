@@ -1,0 +1,193 @@
+"""Whether two storages allow the same schedules on every horizon.
+
+A schedule of one is a schedule of the other if each of its periods is. What a period may assume of
+the one before it is the part of the invariant that its own storage guarantees outright. Nothing
+rests on where the schedule began, so the proof also holds where a case makes it cyclic.
+
+A period that fails may never be reached. So only a whole schedule refutes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.errors import StorError, listed
+from stordsl.expressions import TIME
+from stordsl.proof.counterexample import Counterexample, outside_of
+from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.inclusion import escape
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import Row
+from stordsl.proof.invariant import Invariant
+from stordsl.proof.reach import NOW, Storage
+from stordsl.proof.reader import FIRST, LATER, Frame
+from stordsl.proof.study import Study
+
+_LONGEST_SEARCH = 4  # periods
+_MOST_BINARIES = 6  # in a schedule that is searched
+
+
+def refute_equivalence(study: Study, invariant: Invariant) -> Counterexample | None:
+    """None if it is proved."""
+    study.clock.stage("comparing the schedules")
+    try:
+        _prove(study, invariant)
+    except Undecided:
+        study.clock.stage("looking for a schedule that differs")
+        if found := _search(study):
+            return found
+        raise
+    return None
+
+
+def with_ends(storage: Storage, other: Storage) -> Storage:
+    """Takes the rows on the first or the last period that only it has as rows of that period."""
+    local, spanning = list(storage.local), []
+    for constraint in storage.spanning:
+        moved = None if _is_shared(constraint, storage, other) else _at_an_end(storage, constraint)
+        local += [moved] if moved else []
+        spanning += [] if moved else [constraint]
+    return replace(storage, local=tuple(local), spanning=tuple(spanning))
+
+
+def _at_an_end(storage: Storage, constraint: ir.Constraint) -> ir.Constraint | None:
+    symbols = storage.model.symbols
+    parts = [node for side in constraint.sides for node in e.walk(side)]
+    refs = [x for x in parts if isinstance(x, e.Ref) and not isinstance(symbols[x.name], ir.Param)]
+    ends = {subscript for ref in refs for subscript in ref.subscripts}
+    if constraint.timed or ends not in ({e.First()}, {e.Last()}):
+        return None
+    if any(isinstance(node, e.Sum) for node in parts) or any(
+        not isinstance(symbols[ref.name], ir.Variable) for ref in refs
+    ):
+        return None
+    (end,) = ends
+
+    def at_now(expr: e.Expr) -> e.Expr:
+        return NOW if expr == end else e.rebuild(expr, at_now)
+
+    guards = (e.Compare((NOW, end), ("==",)), *e.conjuncts(constraint.where))
+    sides = tuple(map(at_now, constraint.sides))
+    return replace(constraint, indices=(TIME,), where=e.Logic("and", guards), sides=sides)
+
+
+def _is_shared(constraint: ir.Constraint, storage: Storage, other: Storage) -> bool:
+    """Whether `other` has the same row, word for word down to the params."""
+
+    def says(row: ir.Constraint) -> object:
+        return row.indices, row.where, row.sides, row.operators
+
+    read = [*constraint.sides, *filter(None, [constraint.where])]
+    return _mean_the_same(read, storage, other) and says(constraint) in map(says, other.spanning)
+
+
+def _mean_the_same(expressions: Iterable[e.Expr], storage: Storage, other: Storage) -> bool:
+    pending = list(expressions)
+    for ref in (ref for expr in pending for ref in e.references(expr)):
+        meaning, theirs = (
+            _meaning(storage.model.symbols[ref.name]),
+            other.model.symbols.get(ref.name),
+        )
+        if not theirs or meaning != _meaning(theirs):
+            return False
+        pending += [meaning[1]] if meaning[1] and meaning[1] not in pending else []
+    return True
+
+
+def _meaning(symbol: ir.Symbol) -> tuple[object, e.Expr | None]:
+    if isinstance(symbol, ir.Variable):
+        return ("variable", symbol.cyclic), symbol.initial
+    if isinstance(symbol, ir.Let):
+        return "let", symbol.body
+    return "param", symbol.default if symbol.derived else None
+
+
+def _prove(study: Study, invariant: Invariant) -> None:
+    pairs = [(study.base, study.spec), (study.spec, study.base)]
+    for storage, other in pairs:
+        _check_period_by_period(storage, other)
+    start_alike = _mean_the_same(map(e.Ref, study.lagged), study.base, study.spec)
+    for inner, outer in pairs:
+        known = invariant.rows if inner is study.base else invariant.kept_by(inner, invariant.rows)
+        frames = {LATER: known}
+        is_like_the_rest = study.is_uniform and start_alike and known == invariant.rows
+        if not (is_like_the_rest and invariant.holds_at_start(inner)):
+            for cyclic in study.cyclic_choices():
+                frames[replace(FIRST, cyclic=cyclic)] = _wrapped(inner, cyclic, known)
+        for frame, rows in frames.items():
+            if any(
+                study.cases(frame, partial(_escapes, study, invariant, frame, rows, inner, outer))
+            ):
+                raise Undecided(
+                    f"a period of {inner.name} can break {outer.name}, "
+                    "but no short schedule was found that reaches it"
+                )
+
+
+def _escapes(
+    study: Study,
+    invariant: Invariant,
+    frame: Frame,
+    known: list[Row],
+    inner: Storage,
+    outer: Storage,
+    region: Region,
+) -> bool:
+    source = study.mixed_set(inner, outer, region, frame)
+    source = source.within(invariant.around(region, frame, known))
+    return bool(escape(region, source, study.mixed_set(outer, inner, region, frame)))
+
+
+def _wrapped(storage: Storage, cyclic: frozenset[str], known: list[Row]) -> list[Row]:
+    """What is known before the first period: only what wraps round from the last."""
+    wrapping = {f"{x.name}[t]" for x in storage.model.variables if x.cyclic or x.name in cyclic}
+    return [row for row in known if all(c in wrapping for c in row.columns if c.endswith("]"))]
+
+
+def _check_period_by_period(storage: Storage, other: Storage) -> None:
+    """Variables that only one side has are projected out of each period by itself."""
+    own = [x for x in storage.model.variables if x.name not in other.variables]
+    if lasting := [x.name for x in own if not x.timed or x.name in storage.lagged]:
+        raise Undecided(f"only {storage.name} has {listed(lasting)}, which outlasts a period")
+    if rows := [x.name for x in storage.spanning if not _is_shared(x, storage, other)]:
+        raise Undecided(f"only {storage.name} has {listed(rows)}, which spans several periods")
+
+
+def _search(study: Study) -> Counterexample | None:
+    per_period = max(
+        sum(x.domain == "binary" and x.timed for x in each.model.variables)
+        for each in study.storages
+    )
+    longest = min(_LONGEST_SEARCH, max(2, _MOST_BINARIES // max(per_period, 1)))
+    choices = study.cyclic_choices()
+    horizons = [(periods, cyclic) for periods in range(1, longest + 1) for cyclic in choices]
+    horizons.sort(key=lambda each: each[0] + 1.5 * bool(each[1]))
+    for periods, cyclic in horizons:
+        frame = Frame.horizon(periods, cyclic)
+        study.clock.step(f"{periods} periods")
+        for inner, outer in ((study.base, study.spec), (study.spec, study.base)):
+            try:
+                for found in study.cases(frame, partial(_differing, study, frame, inner, outer)):
+                    if found:
+                        return found
+            except (Undecided, StorError):  # a row may read a period that this horizon lacks
+                continue
+    return None
+
+
+def _differing(
+    study: Study, frame: Frame, inner: Storage, outer: Storage, region: Region
+) -> Counterexample | None:
+    source = study.mixed_set(inner, outer, region, frame)
+    target = study.mixed_set(outer, inner, region, frame)
+    if not (witness := escape(region, source, target)):
+        return None
+    length = len(frame.periods)
+    schedule = f"this schedule of {length} periods" if length > 1 else "this one-period schedule"
+    where = f"Where a case makes {listed(sorted(frame.cyclic))} cyclic, " if frame.cyclic else ""
+    finding = f"{where}{inner.name} allows {schedule}, and {outer.name} does not."
+    return outside_of(study, region, frame, witness, (inner, source), target, "equivalent", finding)

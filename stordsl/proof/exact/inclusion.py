@@ -1,0 +1,112 @@
+"""Whether every mixed-integer point of one set lies in another, for all params."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from stordsl.proof.exact import simplex
+from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.farkas import Witness, find_point, implies, is_empty
+from stordsl.proof.exact.hull import pieces
+from stordsl.proof.exact.polynomials import ONE, Poly
+from stordsl.proof.exact.projection import distinct, project
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of
+from stordsl.proof.exact.symbols import Sample
+
+
+@dataclass(frozen=True)
+class MixedSet:
+    rows: tuple[Row, ...]
+    binaries: tuple[str, ...]
+    own: tuple[str, ...] = ()  # the columns that the other set does not have
+
+    def within(self, rows: Iterable[Row]) -> MixedSet:
+        return replace(self, rows=tuple(dict.fromkeys((*self.rows, *rows))))
+
+    def relaxed(self) -> MixedSet:
+        return replace(self, binaries=())
+
+    def has(self, sample: Sample, point: Point) -> bool:
+        """Whether it has the point, for some values of its own columns."""
+        known = {column: value for column, value in point.items() if column not in self.own}
+        open_binaries = [column for column in self.binaries if column not in known]
+        if any(known.get(column, 0) not in (0, 1) for column in self.binaries):
+            return False
+        for values in product((0, 1), repeat=len(open_binaries)):
+            assigned = dict(zip(open_binaries, values, strict=True))
+            rows = [row.fixed(known).fixed(assigned) for row in self.rows]
+            if isinstance(simplex.solve(rows, sample), dict):
+                return True
+        return False
+
+
+def pinned(column: str, value: int, origins: Collection[str] = ()) -> Row:
+    return Row.of({column: ONE, CONSTANT: Poly.whole(-value)}, "==", origins)
+
+
+def escape(region: Region, inner: MixedSet, outer: MixedSet) -> Witness | None:
+    """A point of `inner` that is not in `outer`; its last row is the one that it breaks."""
+    doubt = None
+    for piece in pieces(region, inner.rows, inner.binaries):
+        options = _options(region, outer, piece.assignment)
+        try:
+            found = _outside(region, piece.rows, options)
+        except Undecided as undecided:
+            doubt = undecided
+            continue
+        if found:
+            pins = [pinned(column, value) for column, value in piece.assignment.items()]
+            loose = dict.fromkeys(columns_of([*inner.rows, *outer.rows]), 0).keys() - outer.own
+            pins += [pinned(c, 0) for c in sorted(loose - {*columns_of([*pins, *found.rows])})]
+            rows = (*pins, *found.rows)
+            point = simplex.solve(rows, found.sample)
+            assert isinstance(point, dict)
+            return Witness(rows, found.sample, point)
+    if doubt:
+        raise doubt
+    return None
+
+
+def breach(region: Region, rows: Sequence[Row], wanted: Iterable[Row]) -> Witness | None:
+    """A point of `rows` that breaks one of `wanted`."""
+    doubt = None
+    for way in (way for row in wanted if row not in rows for way in row.breaches()):
+        try:
+            if found := find_point(region, [*rows, way]):
+                return found
+        except Undecided as undecided:
+            doubt = undecided
+    if doubt:
+        raise doubt
+    return None
+
+
+def _options(region: Region, outer: MixedSet, assignment: dict[str, int]) -> list[list[Row]]:
+    """The polyhedra of `outer` that agree with `assignment`, without its own columns."""
+    rows = distinct(region, (row.fixed(assignment) for row in outer.rows))
+    open_binaries = [column for column in outer.binaries if column not in assignment]
+    options = []
+    for values in product((1, 0), repeat=len(open_binaries)):
+        chosen = dict(zip(open_binaries, values, strict=True))
+        option = distinct(region, (row.fixed(chosen) for row in rows))
+        if open_binaries and is_empty(region, option):
+            continue
+        pins = [pinned(c, value, [c]) for c, value in chosen.items() if c not in outer.own]
+        options.append([*pins, *project(region, option, outer.own)])
+    return options or [[Row.of({CONSTANT: ONE}, "<=", [o for row in rows for o in row.origins])]]
+
+
+def _outside(region: Region, rows: list[Row], options: list[list[Row]]) -> Witness | None:
+    first, *others = options
+    if not others:
+        return breach(region, rows, first)
+    if any(all(implies(region, rows, row) for row in option) for option in options):
+        return None
+    for way in (way for row in first for way in row.breaches()):
+        beyond = [*rows, way]
+        if not is_empty(region, beyond) and (found := _outside(region, beyond, others)):
+            return found
+    return None

@@ -1,0 +1,140 @@
+"""Fourier-Motzkin elimination that is exact for every value of the params.
+
+A row is dropped only when it is proved redundant: keeping one too many is always safe.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+from stordsl.proof.exact.conditions import compared
+from stordsl.proof.exact.effort import TooLarge
+from stordsl.proof.exact.farkas import implies, is_empty
+from stordsl.proof.exact.polynomials import ONE, cancel
+from stordsl.proof.exact.region import Region, Split
+from stordsl.proof.exact.rows import Row, columns_of, reduced, weighted_sum
+
+MOST_CANDIDATES = 900  # rows that one step may make
+MOST_ROWS = 120  # rows that it may keep
+
+
+def project(
+    region: Region, rows: Sequence[Row], columns: Collection[str], exact: bool = True
+) -> list[Row]:
+    """The rows without `columns`. Unless `exact`, a row whose sign is open is left out."""
+    rows = solve_equalities(region, rows, columns)[1]
+    if any(column in columns for column in columns_of(rows)):
+        rows = prune(region, solve_equalities(region, with_equalities(region, rows), columns)[1])
+    while left := [column for column in columns_of(rows) if column in columns]:
+        region.clock.step(f"{len(rows)} rows, {len(left)} to eliminate")
+        column = min(left, key=lambda each: _cost(region, rows, each))
+        rows = _eliminate(region, rows, column, exact)
+    return rows
+
+
+def solve_equalities(
+    region: Region, rows: Sequence[Row], columns: Collection[str]
+) -> tuple[list[tuple[str, Row]], list[Row]]:
+    """Each column that an equality gives, with that equality, and the rows left without them.
+
+    Among equally simple pivots, the one earlier in `columns` is taken.
+    """
+    rank = {column: place for place, column in enumerate(columns)}
+    solved, rows = [], distinct(region, rows)
+    while pivots := [
+        (row[column].size, rank[column], len(row.terms), place, column)
+        for place, row in enumerate(rows)
+        for column in row.columns
+        if row.relation == "==" and column in rank and region.positive(row[column])
+    ]:
+        *_, place, column = min(pivots)
+        equality = rows.pop(place)
+        solved.append((column, equality))
+        rows = distinct(region, (substituted(region, row, column, equality) for row in rows))
+    return solved, rows
+
+
+def substituted(region: Region, row: Row, column: str, equality: Row) -> Row:
+    """`row` without `column`, whose coefficient in `equality` must never be zero."""
+    if not row[column]:
+        return row
+    equality = equality if region.signs(equality[column]) == {1} else -equality
+    terms = weighted_sum([(equality[column], row), (-row[column], equality)])
+    return reduced(region, Row.of(terms, row.relation, row.origins))
+
+
+def distinct(region: Region, rows: Iterable[Row]) -> list[Row]:
+    return list(dict.fromkeys(reduced(region, row) for row in rows if row.terms))
+
+
+def zero_columns(region: Region, rows: Sequence[Row]) -> list[str]:
+    return [name for name in columns_of(rows) if implies(region, rows, Row.of({name: ONE}, "=="))]
+
+
+def with_equalities(region: Region, rows: Sequence[Row]) -> list[Row]:
+    """The same set, with the equalities that the inequalities hide written out."""
+    inside = [replace(row, relation="<") if row.relation == "<=" else row for row in rows]
+    if not is_empty(region, inside) or is_empty(region, rows):
+        return list(rows)
+    zeros = zero_columns(region, rows)
+    rows = distinct(region, (row.fixed(dict.fromkeys(zeros, 0)) for row in rows))
+    flat = [row for row in rows if is_empty(region, [*rows, replace(row, relation="<")])]
+    rows = [replace(row, relation="==") if row in flat else row for row in rows]
+    return [*(Row.of({name: ONE}, "==") for name in zeros), *rows]
+
+
+def prune(region: Region, rows: Iterable[Row], given: Sequence[Row] = ()) -> list[Row]:
+    """`rows` less those that the others and `given` imply. The simpler ones are preferred."""
+    kept: list[Row] = []
+    for row in sorted(rows, key=lambda row: (row.relation != "==", len(row.columns), row.size)):
+        if not implies(region, [*given, *kept], row):
+            kept.append(row)
+        if len(kept) > 2 * MOST_ROWS:
+            raise _too_large()
+    for row in reversed(kept[:-1]):
+        others = [other for other in kept if other is not row]
+        if implies(region, [*given, *others], row):
+            kept = others
+    return kept
+
+
+def _too_large() -> TooLarge:
+    return TooLarge(f"the projection grows beyond {MOST_ROWS} rows")
+
+
+def _cost(region: Region, rows: Sequence[Row], column: str) -> tuple[int, int]:
+    signs = [region.signs(half[column]) for row in rows for half in row.halves()]
+    above, below = (sum(side in each for each in signs) for side in (1, -1))
+    return sum(each >= {-1, 1} for each in signs), above * below - above - below
+
+
+def _eliminate(region: Region, rows: Sequence[Row], column: str, exact: bool) -> list[Row]:
+    untouched = [row for row in rows if not row[column]]
+    sides: dict[int, list[Row]] = {1: [], -1: [], 0: []}
+    for row in (half for row in rows if row[column] for half in row.halves()):
+        signs = region.signs(row[column])
+        if not signs >= {-1, 1}:
+            sides[sum(signs)].append(row)
+        elif exact:
+            raise Split(compared(row[column], ">="))
+    # Where its coefficient is zero, a row lives on only as a multiple of itself, in its sum with a
+    # row of the other side whose coefficient is not.
+    for side in (1, -1) if exact else ():
+        if not any(region.positive(row[column]) for row in sides[-side]):
+            for row in sides[side]:
+                if not region.positive(row[column]):
+                    raise Split(compared(row[column], "!="))
+    if len(sides[1]) * len(sides[-1]) > MOST_CANDIDATES:
+        raise _too_large()
+    made = [row.fixed({column: 0}) for row in sides[0]]
+    for upper in sides[1]:
+        region.clock.check()
+        for lower in sides[-1]:
+            weights = cancel([-lower[column], upper[column]], region.positive)
+            terms = weighted_sum(zip(weights, (upper, lower), strict=True))
+            made.append(Row.of(terms, "<=", upper.origins + lower.origins))
+    rows = [*untouched, *prune(region, distinct(region, made), untouched)]
+    if len(rows) > MOST_ROWS:
+        raise _too_large()
+    return rows

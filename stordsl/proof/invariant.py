@@ -1,0 +1,177 @@
+"""What every period guarantees of the values that the next one reads, such as a level's range.
+
+Any rows may be put forward. Only those that one period is proved to imply are kept.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+from stordsl.errors import error, listed
+from stordsl.ir import DT
+from stordsl.proof.exact import simplex
+from stordsl.proof.exact.conditions import compared
+from stordsl.proof.exact.farkas import implies
+from stordsl.proof.exact.hull import pieces
+from stordsl.proof.exact.polynomials import ONE, ZERO, Poly, Ratio, product
+from stordsl.proof.exact.projection import project, prune
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import CONSTANT, Row, columns_of, from_form
+from stordsl.proof.exact.symbols import Symbols
+from stordsl.proof.reach import Storage
+from stordsl.proof.reader import FIRST, LATER, UNIT, Frame, name_of
+from stordsl.proof.study import Study
+
+NOW, BEFORE = "[t]", "[t-1]"
+
+
+class Invariant:
+    def __init__(self, study: Study, origin: Storage | None = None) -> None:
+        """`origin` is a simpler storage that the base claims to tighten."""
+        self._study = study
+        proposed = self._proposed(origin or study.base)
+        self.rows = self.kept_by(study.base, proposed)
+        if origin and self.rows != proposed:
+            self.rows = self.kept_by(study.base, self._proposed(study.base))
+
+    def kept_by(self, storage: Storage, rows: Sequence[Row]) -> list[Row]:
+        """The rows that a period of `storage` implies, whatever came before it."""
+        study = self._study
+
+        def kept_in(frame: Frame, region: Region) -> list[Row]:
+            whole = study.mixed_set(storage, storage, region, frame)
+            parts = list(pieces(region, whole.rows, whole.binaries))
+            return [
+                row
+                for row in rows
+                if all(implies(region, x.rows, row.fixed(x.assignment)) for x in parts)
+            ]
+
+        kept = [x for frame in study.frames for x in study.cases(frame, partial(kept_in, frame))]
+        return [row for row in rows if all(row in each for each in kept)]
+
+    def before(self, columns: Collection[str], rows: Sequence[Row] | None = None) -> list[Row]:
+        """The rows for period t-1, less those that read a lagged value outside `columns`."""
+        symbols = self._study.symbols
+        shifted = (_shifted(symbols, row) for row in (self.rows if rows is None else rows))
+        return [x for x in shifted if all(c in columns for c in x.columns if c.endswith(BEFORE))]
+
+    def around(self, region: Region, frame: Frame, rows: Sequence[Row] | None = None) -> list[Row]:
+        """What is known of the lagged values that the period reads."""
+        study = self._study
+        read = columns_of(x for each in study.storages for x in study.rows(each, region, frame))
+        return self.before(read, rows)
+
+    def is_steady(self, row: Row) -> bool:
+        """Whether it is the same in every period."""
+        return not any(name.endswith("]") for name in self._study.symbols.closure(row.symbols))
+
+    def holds_at_start(self, storage: Storage) -> bool:
+        """Whether the first period starts inside it, from `initial` or under any `cyclic`."""
+        study = self._study
+
+        def holds_in(cyclic: frozenset[str], region: Region) -> bool:
+            rows, starts = self.start(storage, region, cyclic)
+            for column, form in starts.items():
+                value = form.get(CONSTANT, Ratio(ZERO))
+                is_binary = storage.variables[name_of(column)].domain == "binary"
+                fraction = compared((value * (value - UNIT)).above, "!=")
+                if is_binary and (form.keys() - {CONSTANT} or region.may(fraction)):
+                    return False
+            wanted = self.around(region, FIRST)
+            return all(implies(region, rows, row) for row in wanted)
+
+        return all(map(self.is_steady, self.rows)) and all(
+            all(study.cases(FIRST, partial(holds_in, cyclic))) for cyclic in study.cyclic_choices()
+        )
+
+    def start(
+        self, storage: Storage, region: Region, cyclic: frozenset[str]
+    ) -> tuple[list[Row], dict[str, dict[str, Ratio]]]:
+        """What is known before the first period, and the `initial` values that it rests on."""
+        study = self._study
+        for each in study.storages:  # this settles that each `initial` has a value
+            study.rows(each, region, replace(FIRST, cyclic=cyclic))
+        reader = study.reader(storage, FIRST, region)
+        variables = [each for each in storage.model.variables if each.name in study.lagged]
+        wrapped = [x.name + BEFORE for x in variables if x.cyclic or x.name in cyclic]
+        starts = {
+            each.name + BEFORE: reader.form(each.initial, {})
+            for each in variables
+            if each.initial and each.name not in cyclic
+        }
+        rows = self.before(wrapped, [row for row in self.rows if self.is_steady(row)])
+        rows += [from_form(region, {**form, c: -UNIT}, "==") for c, form in starts.items()]
+        untimed = study.rows(storage, region, FIRST)
+        return [*rows, *(x for x in untimed if not any("[" in c for c in x.columns))], starts
+
+    def refuse_unbounded(self) -> None:
+        study = self._study
+
+        def loose_in(region: Region) -> list[str]:
+            rows = [*study.rows(study.base, region, LATER), *self.around(region, LATER)]
+            return _unbounded(region, rows)
+
+        loose = [column for found in study.cases(LATER, loose_in) for column in found]
+        if names := list(dict.fromkeys(map(name_of, loose))):
+            message = f"one period of '{study.base.name}' is unbounded in {listed(names)}"
+            remedy = "give each a finite lower and upper bound, directly or through a constraint"
+            raise error("E805", message, remedy, study.base.variables[names[0]].at)
+
+    def _proposed(self, storage: Storage) -> list[Row]:
+        found = self._study.cases(LATER, partial(self._projected, storage))
+        return list(dict.fromkeys(row for rows in found for row in rows))
+
+    def _projected(self, storage: Storage, region: Region) -> list[Row]:
+        """The limits that the spec sets directly; failing that, those that a whole period sets."""
+        study = self._study
+        rows = study.rows(storage, region, LATER)
+        state = [name + NOW for name in study.lagged if name in storage.variables]
+        direct = [row for row in rows if not any(c.endswith(BEFORE) for c in row.columns)]
+        found: list[Row] = []
+        for given in (direct, rows) if state else ():
+            others = [c for c in columns_of(given) if c.endswith("]") and c not in state]
+            found = project(region, given, others, exact=False)
+            reads = [(row, study.symbols.closure(row.symbols)) for row in found]
+            reads = [(row, names) for row, names in reads if all(map(_is_of_now, names))]
+            # What holds only because periods are short is of no use to a modeller.
+            lasting = [row for row, names in reads if DT + NOW not in names]
+            for found in (lasting, [row for row, _ in reads]):
+                if set(state) <= set(columns_of(found)) - set(_unbounded(region, found)):
+                    return [x for x in prune(region, found) if set(x.columns) & set(state)]
+        return [row for row in found if set(row.columns) & set(state)]
+
+
+def _is_of_now(name: str) -> bool:
+    return name.endswith(NOW) or (name not in ("t", "last") and not name.endswith("]"))
+
+
+def _unbounded(region: Region, rows: Sequence[Row]) -> list[str]:
+    """The columns along which the rows let a point run off, at each of a few samples."""
+    rays = [Row.of({c: row[c] for c in row.columns}, row.relation) for row in rows]
+
+    def runs_off(column: str) -> bool:
+        ways = Row.of({column: ONE}, "==").breaches()
+        return all(
+            any(isinstance(simplex.solve([*rays, way], sample), dict) for way in ways)
+            for sample in region.samples[:3]
+        )
+
+    return [column for column in columns_of(rows) if runs_off(column)]
+
+
+def _shifted(symbols: Symbols, row: Row) -> Row:
+    def symbol(name: str) -> Poly:
+        if not (application := symbols.applications.get(name)):
+            return Poly.symbol(name.replace(NOW, BEFORE))
+        arguments = [Ratio.of(poly(x.above), poly(x.below)) for x in application.arguments]
+        return symbols.apply(application.function, arguments).above
+
+    def poly(old: Poly) -> Poly:
+        terms = (product([Poly.whole(k), *map(symbol, names)]) for names, k in old.terms.items())
+        return sum(terms, ZERO)
+
+    terms = {column.replace(NOW, BEFORE): poly(old) for column, old in row.terms}
+    return Row.of(terms, row.relation, row.origins)

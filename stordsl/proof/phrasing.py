@@ -1,0 +1,199 @@
+"""Writes a row as a modeller would: scaled to a variable, with the spec's own lets in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations
+
+from stordsl import expressions as e
+from stordsl.errors import StorError
+from stordsl.expressions import TIME, Expr
+from stordsl.language.printer import expression
+from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign
+from stordsl.proof.exact.farkas import is_empty
+from stordsl.proof.exact.inclusion import pinned
+from stordsl.proof.exact.polynomials import ZERO, Poly, Ratio
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import CONSTANT, Form, Row
+from stordsl.proof.formulas import Formulas, added, length, multiplied, negated
+from stordsl.proof.reach import NOW
+from stordsl.proof.reader import LATER, UNIT, Frame, name_of
+from stordsl.proof.study import Study
+from stordsl.units import NO_UNIT, Unit
+
+_NOTHING = Ratio(ZERO)
+
+
+class Phrasing:
+    def __init__(self, study: Study, cases: Sequence[tuple[Frame, Region]]) -> None:
+        """What it writes has a value in each of `cases`."""
+        self._study, self._cases = study, cases
+        model = study.base.model
+        declared = {n: x for each in study.storages for n, x in each.model.symbols.items()}
+        has_units = any(x.unit for name, x in declared.items() if name != "dt")
+        units = {name: x.unit or NO_UNIT for name, x in declared.items()} if has_units else {}
+        self._order = list(declared)
+        self._binaries = {x.name for x in model.variables if x.domain == "binary"}
+        self._exclusive: dict[tuple[str, ...], bool] = {}
+        self._lets: dict[str, Form] = {}
+        names: dict[Ratio, str] = {}
+        reader = study.reader(study.base, LATER)
+        for let in (*(param for param in model.params if param.derived), *model.lets):
+            with suppress(StorError):  # a let that spans periods is of no use here
+                form = reader.form(e.Ref(let.name, (NOW,) * let.timed), {TIME: LATER.now})
+                label = let.name + "[t]" * let.timed
+                if form.keys() - {CONSTANT}:
+                    self._lets[label] = {column: ratio for column, ratio in form.items() if ratio}
+                elif form[CONSTANT].constant is None:
+                    names.setdefault(form[CONSTANT], label)
+        self.formulas = Formulas(study.symbols, units, names)
+
+    def declare(self, name: str, unit: Unit | None) -> None:
+        self._order.append(name)
+        self.formulas.declare(name, unit or NO_UNIT)
+
+    def row(self, row: Row) -> str:
+        return expression(self.comparison(row))
+
+    def comparison(self, row: Row, equalities: Sequence[Row] = ()) -> e.Compare:
+        """`equalities` may be used to put one variable in the place of others."""
+        ways = [self._shortest(form, row.relation) for form in self._variants(row, equalities)]
+        return min(ways, key=lambda way: length(way[0]))[0]
+
+    def natural(self, row: Row) -> Form:
+        """`row`, scaled as it reads best."""
+        return self._shortest(_form(row), row.relation)[1]
+
+    def condition(self, condition: Condition) -> Expr:
+        if not isinstance(condition, HasSign):
+            parts = tuple(map(self.condition, condition.parts))
+            return e.Logic("and" if condition.needs_all else "or", parts)
+        unit = self.formulas.unit_of(Ratio(condition.poly))
+        terms = condition.poly.terms.items()
+        sides = [Poly({m: side * k for m, k in terms if side * k > 0}) for side in (1, -1)]
+        signs = condition.signs
+        if sides[0].constant is not None:
+            sides, signs = sides[::-1], frozenset(-each for each in signs)
+        written = (self.formulas.standing_alone(Ratio(side), unit) for side in sides)
+        return e.Compare(tuple(written), (OPERATOR_OF[signs],))
+
+    def continuous(self, columns: Iterator[str] | Sequence[str] | Form) -> list[str]:
+        found = [x for x in columns if x != CONSTANT and name_of(x) not in self._binaries]
+        return sorted(found, key=lambda column: (self._order.index(name_of(column)), column))
+
+    def are_exclusive(self, binaries: Sequence[str]) -> bool:
+        """Whether at most one of them is ever 1."""
+        study = self._study
+        if (key := tuple(binaries)) not in self._exclusive:
+            self._exclusive[key] = all(
+                is_empty(
+                    region, [*study.rows(study.base, region, frame), pinned(a, 1), pinned(b, 1)]
+                )
+                for a, b in combinations(binaries, 2)
+                for frame, region in self._cases
+            )
+        return self._exclusive[key]
+
+    def positive(self, poly: Poly) -> Poly | None:
+        found = {region.positive(poly) for _, region in self._cases}
+        return found.pop() if len(found) == 1 else None
+
+    def _variants(self, row: Row, equalities: Sequence[Row]) -> Iterator[Form]:
+        form = _form(row)
+        yield form
+        for equality in equalities if row.relation != "==" else ():
+            for column in self.continuous(equality.columns):
+                if row[column] and self.positive(equality[column]):
+                    yield _less(form, Ratio.of(row[column], equality[column]), _form(equality))
+
+    def _shortest(self, form: Form, relation: str) -> tuple[e.Compare, Form]:
+        columns = self.continuous(form) or [column for column in form if column != CONSTANT]
+        scales = [self._size(form[column]) for column in columns]
+        ways = []
+        for scale in dict.fromkeys([*filter(None, scales), UNIT]):
+            self._study.clock.check()
+            scaled = {column: ratio / scale for column, ratio in form.items()}
+            ways.append((self._with_lets(scaled, relation), scaled))
+        return min(ways, key=lambda way: length(way[0]))
+
+    def _size(self, ratio: Ratio) -> Ratio | None:
+        above, below = self.positive(ratio.above), self.positive(ratio.below)
+        return Ratio.of(above, below) if above and below else None
+
+    def _with_lets(self, form: Form, relation: str) -> e.Compare:
+        best = self._laid_out(form, relation)
+        while True:
+            ways = []
+            for label, let in self._lets.items():
+                columns = self.continuous(let)
+                if columns and form.keys() >= set(columns) and self._size(let[columns[0]]):
+                    times = form[columns[0]] / let[columns[0]]
+                    changed = {**_less(form, times, let), label: times}
+                    if changed.keys().isdisjoint(columns):
+                        ways.append((self._laid_out(changed, relation), changed))
+            shortest = min(ways, key=lambda way: length(way[0]), default=None)
+            if not shortest or length(shortest[0]) >= length(best):
+                return best
+            best, form = shortest
+
+    def _laid_out(self, form: Form, relation: str) -> e.Compare:
+        """The flows on the left and their limit on the right, each without a leading minus."""
+        formulas, columns = self.formulas, self.continuous(form)
+        lead = next(iter([*columns, *form]), CONSTANT)
+        unit = formulas.unit(lead) * formulas.unit_of(form.get(lead, UNIT))
+        flows = self._grouped({column: form[column] for column in columns}, unit)
+        limit = {column: -ratio for column, ratio in form.items() if column not in columns}
+        is_turned = relation == "<=" and bool(flows) and isinstance(flows[0], e.Negate)
+        if is_turned:
+            flows, limit = [negated(x) for x in flows], {x: -y for x, y in limit.items()}
+        right = min(self._limits(limit, unit), key=lambda terms: sum(map(length, terms)))
+        right += [negated(flow) for flow in flows if isinstance(flow, e.Negate)]
+        left = [flow for flow in flows if not isinstance(flow, e.Negate)]
+        if not left:
+            left = [negated(term) for term in right if isinstance(term, e.Negate)]
+            right = [term for term in right if not isinstance(term, e.Negate)]
+        return e.Compare((added(left), added(right)), (">=" if is_turned else relation,))
+
+    def _grouped(self, form: Form, unit: Unit) -> list[Expr]:
+        """A term for each coefficient, with the variables that share it in brackets."""
+        groups: dict[Ratio, list[Expr]] = {}
+        for column, ratio in form.items():
+            ratio = self.formulas.in_unit(ratio, unit / self.formulas.unit(column))
+            if -ratio in groups and -ratio not in (UNIT, -UNIT):
+                groups[-ratio].append(e.Negate(e.Ref(column)))
+            else:
+                groups.setdefault(ratio, []).append(e.Ref(column))
+        return [
+            multiplied([self.formulas.write(ratio), added(parts)], [])
+            for ratio, shared in groups.items()
+            for parts in ([[x] for x in shared] if ratio in (UNIT, -UNIT) else [shared])
+        ]
+
+    def _limits(self, limit: Form, unit: Unit) -> Iterator[list[Expr]]:
+        """By its value in each mode, or by the coefficient of each binary."""
+        formulas = self.formulas
+        constant = limit.get(CONSTANT, _NOTHING)
+        binaries = [column for column in limit if column != CONSTANT]
+
+        def times(ratio: Ratio, weight: Expr) -> list[Expr]:
+            factor = formulas.write(formulas.in_unit(ratio, unit))
+            return [multiplied([factor, weight], [])] if ratio else []
+
+        plain = [formulas.standing_alone(constant, unit)] if constant else []
+        yield plain + [term for x in binaries for term in times(limit[x], e.Ref(x))]
+        for count in range(1, min(len(binaries), 2) + 1) if constant else ():
+            for chosen in combinations(binaries, count):
+                rest = added([e.Number(1.0), *(e.Negate(e.Ref(x)) for x in chosen)])
+                values = {x: limit[x] + constant if x in chosen else limit[x] for x in binaries}
+                terms = [term for x in binaries for term in times(values[x], e.Ref(x))]
+                yield terms + times(constant, rest)
+
+
+def _form(row: Row) -> Form:
+    return {column: Ratio(poly) for column, poly in row.terms}
+
+
+def _less(form: Form, times: Ratio, other: Form) -> Form:
+    changed = {x: form.get(x, _NOTHING) - times * ratio for x, ratio in other.items()}
+    return {column: ratio for column, ratio in (form | changed).items() if ratio}

@@ -1,0 +1,124 @@
+"""Derives the hull of one period of a storage, as a spec that is verified before it is returned."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.errors import Location, error
+from stordsl.expressions import fresh_name
+from stordsl.language.library import spec_from_text
+from stordsl.language.syntax import Replace, Spec
+from stordsl.progress import Report, silent
+from stordsl.proof import derivation
+from stordsl.proof.exact.effort import Clock, OutOfTime, Undecided
+from stordsl.proof.fixing import checked_values
+from stordsl.proof.invariant import Invariant
+from stordsl.proof.lifting import Lifting
+from stordsl.proof.merging import merged
+from stordsl.proof.phrasing import Phrasing
+from stordsl.proof.reach import NOW, examine, storage_model
+from stordsl.proof.study import Study
+from stordsl.proof.verify import simpler_origin, verify_by
+from stordsl.proof.writing import Writer, spec_text
+
+
+@dataclass(frozen=True)
+class Tightening:
+    name: str
+    status: Literal["proved", "unknown"]
+    text: str | None = None  # the tight spec; None unless it is proved
+    rows: int | None = None  # in one period, bounds aside
+    notes: tuple[str, ...] = ()
+
+
+def tighten(
+    spec: Spec,
+    lifted: bool = False,
+    time_limit: float | None = None,
+    report: Report = silent,
+    written_to: Path | None = None,
+    fixed: Mapping[str, float] | None = None,
+) -> Tightening:
+    """The text imports its base in a way that works from `written_to`; it writes no file."""
+    clock, name = Clock(time_limit, report), _name_for(spec)
+    path = Path(os.path.realpath(written_to)) if written_to else None
+    if path and str(path) in _files_of(spec):
+        message = f"this file holds '{spec.name}' or a base of it, which the result imports"
+        raise error("E811", message, "write to another file", Location(str(written_to)))
+    advice = "" if lifted else " --lifted needs no projection, and --set narrows the params."
+    try:
+        paragraphs = _derive(spec, lifted, fixed or {}, clock)
+        text = spec_text(name, spec, paragraphs, path.parent if path else None)
+        tight = spec_from_text(text, str(path or f"<{name}>"))
+        result = verify_by(clock, tight, tight.tightens, {})
+    except Undecided as undecided:
+        return Tightening(name, "unknown", notes=(f"No hull was found: {undecided}.{advice}",))
+    except OutOfTime:
+        return Tightening(name, "unknown", notes=(f"The time limit was reached.{advice}",))
+    if result.status != "proved":
+        note = f"The rows that were derived could not be proved.{advice}"
+        return Tightening(name, "unknown", notes=(*result.notes, note))
+    rows = sum(len(each.operators) for each in examine(storage_model(tight)).local)
+    unchanged = [] if any(paragraphs) else [f"{spec.name} is the hull already."]
+    return Tightening(name, "proved", text, rows, (*unchanged, *result.notes))
+
+
+def _derive(
+    spec: Spec, lifted: bool, fixed: Mapping[str, float], clock: Clock
+) -> list[list[ir.Statement]]:
+    model = storage_model(spec)
+    values = {name: float(value) for name, value in checked_values([model], fixed).items()}
+    narrowing = [_fixing(model.symbols[name], value) for name, value in values.items()]
+    requirements = (*model.requirements, *(requirement for _, requirement in narrowing))
+    storage = examine(replace(model, requirements=requirements))
+    study = Study(storage, storage, {}, clock)
+    clock.stage("finding what a period guarantees")
+    study.refuse_vacuous()
+    invariant = Invariant(study, simpler_origin(spec, study))
+    invariant.refuse_unbounded()
+
+    clock.stage("deriving the hull")
+    taken = {each.name for each in spec.statements if isinstance(each, ir.Declaration)}
+    lifting = Lifting(storage, taken) if lifted else None
+    cases = derivation.derive_cases(study, invariant, lifting)
+
+    clock.stage("shortening the rows")
+    phrasing = Phrasing(study, [(case.frame, case.region) for case in cases])
+    inherited = derivation.inherited_entries(study, cases)
+    entries = [*inherited, *derivation.derived_entries(study, cases, widen=not lifted)]
+    entries = derivation.without_redundant(entries, derivation.least_wanted(entries))
+    variables = list(lifting.variables.values()) if lifting else []
+    for variable in variables:
+        phrasing.declare(variable.name, variable.unit)
+        taken.add(variable.name)
+    if not lifted and (joined := merged(phrasing, entries)) != entries:
+        entries = derivation.without_redundant(joined, derivation.least_wanted(joined))
+    written = Writer(study, phrasing, cases, taken).paragraphs(inherited, entries)
+    return [[statement for pair in narrowing for statement in pair], list(variables), *written]
+
+
+def _fixing(param: ir.Symbol, value: float) -> tuple[Replace, ir.Requirement]:
+    """Makes `value` the param's default, and the only value that the tight spec accepts."""
+    assert isinstance(param, ir.Param)
+    itself = e.Ref(param.name, (NOW,) * param.timed)
+    condition = e.Compare((itself, e.Number(value)), ("==",))
+    default = Replace(statement=replace(param, default=e.Number(value)))
+    return default, ir.Requirement(condition=condition, indices=param.indices)
+
+
+def _name_for(spec: Spec) -> str:
+    name, taken, each = f"Tight{spec.name}", set(), spec.base
+    while each:
+        taken.add(each.name)
+        each = each.base
+    return fresh_name(name, taken) if name in taken else name
+
+
+def _files_of(spec: Spec | None) -> list[str]:
+    return [spec.file, *_files_of(spec.base)] if spec else []

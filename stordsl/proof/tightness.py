@@ -1,0 +1,108 @@
+"""Whether a storage's relaxation is the convex hull of one period of the base."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from stordsl.proof.counterexample import Counterexample, outside_hull, outside_of
+from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.farkas import Witness
+from stordsl.proof.exact.hull import hull
+from stordsl.proof.exact.inclusion import MixedSet, breach, escape
+from stordsl.proof.exact.projection import project
+from stordsl.proof.exact.region import Region
+from stordsl.proof.exact.rows import Row, columns_of
+from stordsl.proof.invariant import NOW, Invariant
+from stordsl.proof.reach import Storage
+from stordsl.proof.reader import FIRST, LATER, Frame
+from stordsl.proof.study import Study
+
+
+def claimed_frames(study: Study, invariant: Invariant) -> list[Frame]:
+    """The periods of which the hull is claimed. The first needs a start inside the invariant."""
+    if not any(study.cases(LATER, lambda _: True)):
+        return [FIRST]
+    if invariant.holds_at_start(study.base):
+        return study.frames
+    note = "The hull is that of the periods after the first: "
+    if all(map(invariant.is_steady, invariant.rows)):
+        note += "no 'require' puts the initial values inside the range that later periods keep."
+    else:
+        note += "their limits vary in time, and the first has no period before it."
+    study.notes[note] = None
+    return [LATER]
+
+
+def refute_hull(
+    study: Study, invariant: Invariant, origin: Storage | None
+) -> Counterexample | None:
+    """None if it is proved. `origin` is a simpler storage that the base claims to tighten."""
+    study.clock.stage("comparing the relaxation with the hull")
+    for frame in claimed_frames(study, invariant):
+        for found in study.cases(frame, partial(_refute_in, study, invariant, origin, frame)):
+            if found:
+                return found
+    return None
+
+
+def states(study: Study) -> list[str]:
+    return [name + NOW for name in study.lagged]
+
+
+def _refute_in(
+    study: Study, invariant: Invariant, origin: Storage | None, frame: Frame, region: Region
+) -> Counterexample | None:
+    base, spec = study.base, study.spec
+    known = invariant.around(region, frame)
+    exact = study.mixed_set(base, spec, region, frame).within(known)
+    stated = study.mixed_set(spec, base, region, frame).within(project(region, known, exact.own))
+    relaxed = stated.relaxed()
+    if witness := escape(region, exact, relaxed):
+        finding = f"One period of {base.name} has this point, and {spec.name} cuts it off."
+        return outside_of(study, region, frame, witness, (base, exact), relaxed, "hull", finding)
+    direct = [row for row in exact.rows if not set(row.columns) & set(exact.own)]
+    with suppress(Undecided):
+        witness = breach(region, relaxed.rows, direct)
+    if not witness and not (stated.own and _is_lifted_hull(region, stated, exact)):
+        simplest = _simplest(study, region, frame, origin, exact, known)
+        witness = _beyond_hull(study, region, relaxed.rows, simplest)
+    return witness and outside_hull(study, region, frame, witness, relaxed, exact)
+
+
+def _beyond_hull(
+    study: Study, region: Region, rows: Sequence[Row], exact: MixedSet
+) -> Witness | None:
+    facets = hull(region, exact.rows, exact.binaries, states(study))
+    facets = project(region, facets, exact.own)
+    study.clock.step(f"checking {len(facets)} rows")
+    return breach(region, rows, facets)
+
+
+def _is_lifted_hull(region: Region, stated: MixedSet, exact: MixedSet) -> bool:
+    """A relaxation with extra variables needs no projection if it is its own hull as it stands."""
+    shared = [column for column in columns_of(stated.rows) if column not in stated.own]
+    with suppress(Undecided):
+        return not escape(region, stated, exact) and not breach(
+            region, stated.rows, hull(region, stated.rows, stated.binaries, shared)
+        )
+    return False
+
+
+def _simplest(
+    study: Study,
+    region: Region,
+    frame: Frame,
+    origin: Storage | None,
+    exact: MixedSet,
+    known: list[Row],
+) -> MixedSet:
+    """The same integer points as `exact`, from the storage that has the fewest rows for them."""
+    if not origin:
+        return exact
+    simple = study.mixed_set(origin, study.spec, region, frame).within(known)
+    with suppress(Undecided):
+        if not (escape(region, simple, exact) or escape(region, exact, simple)):
+            return simple
+    return exact

@@ -1,0 +1,215 @@
+"""Writes derived rows as a spec that tightens its base."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.expressions import TIME, Expr, fresh_name
+from stordsl.language import printer
+from stordsl.language.syntax import Drop, Replace, Spec
+from stordsl.proof.derivation import Case, Entry
+from stordsl.proof.exact.conditions import Condition
+from stordsl.proof.exact.polynomials import Poly, Ratio
+from stordsl.proof.merging import direction
+from stordsl.proof.phrasing import Phrasing
+from stordsl.proof.reach import NOW
+from stordsl.proof.reader import FIRST, name_of
+from stordsl.proof.study import Study
+
+_WIDTH = 100
+
+
+class Writer:
+    def __init__(
+        self, study: Study, phrasing: Phrasing, cases: Sequence[Case], taken: set[str]
+    ) -> None:
+        self._study, self._phrasing, self._cases, self._taken = study, phrasing, cases, taken
+        self._lets: list[ir.Statement] = []
+
+    def paragraphs(
+        self, before: Sequence[Entry], after: Sequence[Entry]
+    ) -> list[list[ir.Statement]]:
+        """The lets, and the changes that lead from the inherited rows `before` to `after`."""
+        lost = [entry for entry in before if entry not in after]
+        changes = dict(self._shortened(lost))
+        equalities = [x.row for x in after if x.inherited and x.row.relation == "=="
+                      and len(x.rows) == len(self._cases)]  # fmt: skip
+        new: list[ir.Statement] = []
+        for entry in (entry for entry in after if not entry.inherited):
+            name = self._successor(entry, lost, changes)
+            constraint = self._constraint(entry, name or self._name(entry, before), equalities)
+            if name:
+                changes[name] = Replace(statement=replace(constraint, description=""))
+            else:
+                new.append(constraint)
+        ordered = sorted(changes.values(), key=lambda change: not isinstance(change, Drop))
+        used = {x.name for each in (*self._lets, *ordered, *new) for x in _references(each)}
+        ones = [
+            ir.Param(name=name, unit=unit, default=e.Number(1.0), derived=True)
+            for unit, name in self._phrasing.formulas.ones.items()
+            if name in used
+        ]
+        return [[*ones, *self._lets], ordered, new]
+
+    def _shortened(self, lost: Sequence[Entry]) -> Iterator[tuple[str, ir.Statement]]:
+        gone = [entry.inherited for entry in lost if entry.inherited]
+        for constraint in dict.fromkeys(constraint for constraint, _ in gone):
+            left = [link for link in constraint.links if (constraint, link) not in gone]
+            if not left:
+                yield constraint.name, Drop(name=constraint.name)
+            elif len(left) == 1:
+                sides, operators = (left[0].left, left[0].right), (left[0].operator,)
+                shorter = replace(constraint, sides=sides, operators=operators)
+                yield constraint.name, Replace(statement=shorter)
+
+    def _successor(
+        self, entry: Entry, lost: Sequence[Entry], changes: dict[str, ir.Statement]
+    ) -> str | None:
+        """The dropped constraint that limited the same sum, whose name the row can take."""
+        way = direction(self._phrasing, entry.row)
+        for old in lost if way else ():
+            assert old.inherited
+            constraint = old.inherited[0]
+            is_free = isinstance(changes.get(constraint.name), Drop)
+            is_alike = constraint.timed and len(constraint.operators) == 1
+            if is_free and is_alike and direction(self._phrasing, old.row) == way:
+                return constraint.name
+        return None
+
+    def _name(self, entry: Entry, inherited: Sequence[Entry]) -> str:
+        """After the constraint that it is most like, and what sets it apart from that."""
+        row = entry.row
+        own = [name_of(column) for column in self._phrasing.continuous(row.columns)]
+        sources = [x for x in inherited if x.inherited and x.inherited[0].name in row.origins]
+        known = self._study.base.variables.keys() | {x.name for x in self._study.base.local}
+        modes = [name for name in row.origins if name not in known]
+        if sources:
+            source = max(sources, key=lambda x: self._likeness(own, x))
+            stem, theirs = source.row.origins[0], [*map(name_of, source.row.columns)]
+        elif row.relation == "==" and own and not modes:
+            return self._fresh(f"{own[0]}_split")
+        else:
+            stem, theirs = f"{(row.origins or own or ['mode'])[0]}_bound", own
+        apart = modes or [name for name in own if name not in theirs]
+        choices = [f"{stem}_{name}" for name in apart] or [f"{stem}_by_mode"]
+        return self._fresh(next((x for x in choices if x not in self._taken), choices[0]))
+
+    def _likeness(self, own: list[str], source: Entry) -> tuple[int, int]:
+        theirs = [name_of(column) for column in self._phrasing.continuous(source.row.columns)]
+        return sum(name in self._study.lagged for name in theirs), len(set(own) & set(theirs))
+
+    def _fresh(self, name: str) -> str:
+        name = fresh_name(name + "_", self._taken) if name in self._taken else name
+        self._taken.add(name)
+        return name
+
+    def _constraint(self, entry: Entry, name: str, equalities: list) -> ir.Constraint:
+        self._name_limits(entry, name)
+        comparison = self._phrasing.comparison(entry.row, equalities)
+        declared = {each.name for each in self._study.base.local}
+        sources = [origin for origin in entry.row.origins if origin in declared]
+        return ir.Constraint(
+            name=name,
+            indices=(TIME,),
+            where=self._guard(entry),
+            sides=comparison.operands,
+            operators=comparison.operators,
+            description=f"from {', '.join(sources)}"
+            if sources and not name.startswith(sources[0]) or len(sources) > 1
+            else "",
+        )
+
+    def _name_limits(self, entry: Entry, stem: str) -> None:
+        formulas, symbols = self._phrasing.formulas, self._study.symbols
+        for symbol in dict.fromkeys(entry.row.symbols):
+            ratio = Ratio(Poly.symbol(symbol))
+            if symbol in symbols.applications and ratio not in formulas.names:
+                timed = any(
+                    name.endswith("]") or name == TIME for name in symbols.closure([symbol])
+                )
+                name = self._fresh(f"{stem.removesuffix('_limit')}_cap")
+                body = formulas.definition(symbol)
+                self._lets.append(
+                    ir.Param(name=name, indices=(TIME,) * timed, default=body, derived=True)
+                )
+                formulas.name(ratio, name + "[t]" * timed)
+
+    def _guard(self, entry: Entry) -> Expr | None:
+        """The fewest conditions that tell its cases from the others."""
+        others = [case for case in self._cases if case not in entry.rows]
+        options: dict[Expr, None] = {}
+        for case in entry.rows if others else ():
+            later = [other for other in others if other.frame != case.frame]
+            needed: list[Condition | None] = [*([None] if later else []), *case.guards]
+            for condition in list(needed):
+                rest = [each for each in needed if each != condition]
+                if all(any(_excludes(x, case, other) for x in rest) for other in others):
+                    needed = rest
+            position = e.Compare((NOW, e.First()), ("==" if case.frame == FIRST else ">",))
+            parts = [self._phrasing.condition(each) if each else position for each in needed]
+            options[_joined("and", parts)] = None
+        return _joined("or", list(options)) if options else None
+
+
+def _excludes(condition: Condition | None, case: Case, other: Case) -> bool:
+    """None stands for the period's place in the horizon."""
+    return case.frame != other.frame if condition is None else ~condition in other.guards
+
+
+def _joined(operator: str, parts: list[Expr]) -> Expr:
+    return e.Logic(operator, tuple(parts)) if len(parts) > 1 else parts[0]
+
+
+def _references(statement: ir.Statement) -> Iterator[e.Ref]:
+    match statement:
+        case Replace(statement=inner):
+            yield from _references(inner)
+        case ir.Constraint(where=where, sides=sides):
+            yield from (ref for x in (*sides, *filter(None, [where])) for ref in e.references(x))
+        case ir.Param(default=e.Expr() as body):
+            yield from e.references(body)
+
+
+def spec_text(
+    name: str, base: Spec, paragraphs: Sequence[Sequence[ir.Statement]], folder: Path | None
+) -> str:
+    """It imports the base by a path from `folder`, or by an absolute one."""
+    head = ""
+    if base.file:
+        path = base.file
+        if folder and Path(path).drive == folder.drive:
+            path = os.path.relpath(path, folder)
+        head = f"import {printer.quoted(Path(path).as_posix())}\n\n"
+    description = printer.quoted(f"The convex hull of one period of {base.name}.")
+    body = "\n".join("".join(map(_lines, each)) for each in paragraphs if each)
+    return f"{head}storage {name} tightens {base.name} {description} {{\n{body}}}\n"
+
+
+def _lines(statement: ir.Statement) -> str:
+    """Breaks a long statement after its head, and then between terms."""
+    line = "  " + printer.statement(statement)
+    if len(line) <= _WIDTH:
+        return line + "\n"
+    description = printer.quoted(statement.description) if statement.description else ""
+    text = line.removesuffix(description).rstrip()
+    head, mark, body = text.partition(" = " if text.startswith("  let") else ": ")
+    lines, body = [head + mark.rstrip()], "    " + body
+    while len(body) > _WIDTH and (cut := _best_break(body)):
+        lines.append(body[:cut].rstrip())
+        body = "    " + body[cut:].lstrip()
+    return "\n".join([*lines, body, *filter(None, [description and f"    {description}"])]) + "\n"
+
+
+def _best_break(text: str) -> int:
+    places, depth = [], 0
+    for place, letter in enumerate(text[:_WIDTH]):
+        depth += (letter in "([") - (letter in ")]")
+        if letter == " " and place > 20:
+            strengths = [text[place + 1] in "<>=", text[place - 1] == ",", text[place + 1] in "+-"]
+            places.append((any(strengths), -depth, strengths, place))
+    return max(places)[-1] if places else 0
