@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from stordsl.binding.supplied import merge
 from stordsl.errors import listed
+from stordsl.expressions import TIME, Expr, ListOf, Number
+from stordsl.ir import Model
 from stordsl.targets.protocol import Job, Target
 from stordsl.targets.templating import environment
 from stordsl.targets.typesetting import text
@@ -16,17 +22,14 @@ from stordsl.targets.typesetting.symbols import Symbols
 
 
 def write(job: Job) -> Iterable[bytes]:
-    model = job.model
+    model = _with_data(job)
     equations = Equations(model, Formulas(Symbols(model)), job.relax)
-    parts = equations.parts()
     # LaTeX is full of braces, so its templates use angle brackets.
     templates = environment().overlay("<%", "%>", "<<", ">>", "<#", "#>")
     document = templates.get_template("latex/document.tex.j2").render(
         model=model,
-        relaxed=any(
-            v.domain != "continuous" and not model.is_integer(v, job.relax) for v in model.variables
-        ),
-        parts=parts,
+        relaxed=job.relax,
+        parts=equations.parts(),
         glossary=Glossary(model, equations),
         label=re.sub("[^a-zA-Z0-9]+", "-", model.name)[:40],
         prose=text.prose,
@@ -35,9 +38,25 @@ def write(job: Job) -> Iterable[bytes]:
     if lacking := sorted(set(re.findall(r"\\codepoint\{([0-9A-F]+)\}", document))):
         letters = listed(f"U+{code}" for code in lacking)
         job.note(f"pdflatex has no letter for {letters}, so the document shows these code points")
-    if job.dataset.given:
-        job.note("the document shows the spec's defaults, not the data that was given")
     return [document.encode()]
+
+
+def _with_data(job: Job) -> Model:
+    """A number or a series that data gives takes the place of the default."""
+    supplied = merge(job.model, job.dataset)
+    shown: dict[str, Expr] = {}
+    for param in job.model.params:
+        value = supplied.given.get(param.name)
+        if isinstance(value, float | int):
+            shown[param.name] = Number(value)
+        elif value is not None and param.indices == (TIME,) and not param.maps_to:
+            shown[param.name] = ListOf(tuple(map(Number, np.asarray(value).tolist())), TIME)
+    for note in supplied.notes:
+        job.note(note)
+    if left_out := [name for name in supplied.given if name not in shown]:
+        job.note(f"for {listed(left_out)} the document shows what the spec says, not the data")
+    params = (replace(x, default=shown.get(x.name, x.default)) for x in job.model.params)
+    return replace(job.model, params=tuple(params))
 
 
 TARGET = Target(".tex", takes_storages=True, write=write)

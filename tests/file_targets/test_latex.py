@@ -96,10 +96,13 @@ def test_letters_that_the_fonts_lack_are_shown_and_reported():
     assert "'U+5317'" in notes[0]
 
 
-def test_data_that_is_not_shown_is_reported():
+def test_data_is_shown_or_reported():
     notes = []
-    written("latex", "uc", {"wear_cost": 1}, note=notes.append)
-    assert notes == ["the document shows the spec's defaults, not the data that was given"]
+    data = {"wear_cost": 0.125, "demand": [7, 8, 9], "ramp": {"base": 1}}
+    document = written("latex", "uc", data, note=notes.append)
+    assert "$0.125$" in document
+    assert "$(7, 8, 9)$" in document
+    assert notes == ["for 'ramp' the document shows what the spec says, not the data"]
 
 
 def test_portions_lose_nothing():

@@ -23,10 +23,7 @@ class Program:
     def __init__(self, matrix: Matrix, relax: bool) -> None:
         self.matrix, self.model = matrix, matrix.instance.model
         self.name = cut(escaped(self.model.name), 50, 1)
-        self.is_relaxed = any(
-            each.domain != "continuous" and not self.model.is_integer(each, relax)
-            for each in self.model.variables
-        )
+        self.is_relaxed = relax
         self._namer = Namer(matrix.instance)
         self._one = matrix.columns
         self._needs_one = False
