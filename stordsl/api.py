@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from typing import Any
 
 from stordsl.language.syntax import Spec
 from stordsl.results import Comparison, Result
@@ -61,3 +63,28 @@ def compare(
     storages, backends = one_or_many(storage), one_or_many(backend)
     options = Options(gap=gap, time_limit=time_limit, solver=solver)
     return Comparison(compare_study(Study(case, data=data), storages, backends, options))
+
+
+def sweep(
+    case: SpecLike,
+    over: object,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    storage: StorageChoice = None,
+    data: object = None,
+    relax: bool = False,
+    backend: str = "highs",
+    solver: str = "highs",
+    gap: float = Options.gap,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Any:
+    """Solves a case for each row of a file, a pandas table or a list of dicts.
+
+    Returns the results as a pandas table. With `output` they are also written, and it can resume.
+    """
+    from stordsl.sweeping.run import Sweep
+
+    method = Method(backend, Options(relax, gap, time_limit, solver))
+    return Sweep(Study(case, storage, data), over, method, output).run(jobs, scheduler).frame()

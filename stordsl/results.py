@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from functools import cached_property
 from typing import Any
 
-from stordsl.reports import plain, text
+from stordsl.reports import plain, saving, text
 from stordsl.solving.harness import Verdict
 from stordsl.solving.outcome import Outcome
 
@@ -40,6 +41,16 @@ class Result:
         """Each constraint's duals, if they were asked for."""
         return plain.duals_of(self._outcome)
 
+    def to_pandas(self) -> Any:
+        """A row for each period, and a column for each entry of `values` and `duals`."""
+        from stordsl.reports.frames import schedule_frame
+
+        return schedule_frame(self._outcome)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .csv, .json, .xlsx or .html file, as `solve -o` does."""
+        saving.save(self._outcome, saving.destination(path))
+
     def __str__(self) -> str:
         return text.solved(self._outcome)
 
@@ -57,6 +68,10 @@ class Comparison:
         self.failures: list[str] = list(verdict.failures)
         self.skipped: list[str] = list(verdict.skipped)
         self.notes: list[str] = list(verdict.notes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .csv, .json, .xlsx or .html file, as `compare -o` does."""
+        saving.save(self._verdict, saving.destination(path))
 
     def __bool__(self) -> bool:
         return self.agree  # so that `assert compare(...)` can fail

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from stordsl.cli import generating, solving, specs
+from stordsl.cli import generating, solving, specs, sweeping
 
 app = typer.Typer(
     add_completion=False,
@@ -44,3 +44,4 @@ app.command()(specs.check)
 app.command()(generating.generate)
 app.command()(solving.solve)
 app.command()(solving.compare)
+app.command()(sweeping.sweep)

@@ -1,5 +1,6 @@
 """The commands `solve` and `compare`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,9 +10,12 @@ from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, s
 
 _EXIT = {"optimal": DONE, "infeasible": NO, "unbounded": NO}
 
+_Output = Annotated[Path | None, options.output("Also write a .csv, .json, .xlsx or .html file.")]
+
 
 def solve(
     case: options.Case,
+    output: _Output = None,
     storage: options.Storage = None,
     relax: options.Relax = False,
     settings: options.Settings = None,
@@ -27,21 +31,24 @@ def solve(
 ) -> None:
     """Solve a case. If it has no optimum, say why."""
     with no_traceback(as_json):
-        from stordsl.reports import plain, text
+        from stordsl.reports import plain, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.tasks.solving import Method, solve_study
         from stordsl.tasks.study import Study
 
+        output = output and saving.destination(output)
         with showing_progress("reading") as report:
             method = Method(backend, Options(relax, gap, time_limit, solver, report), duals)
             outcome = solve_study(Study(case, storage, data, settings or ()), method)
-        note(*outcome.notes)
+            remarks = saving.save_if_any(outcome, output, report)
+        note(*outcome.notes, *remarks)
         say(plain.solved(outcome) if as_json else text.solved(outcome))
         raise typer.Exit(_EXIT.get(outcome.solution.status, UNDECIDED))
 
 
 def compare(
     case: options.Case,
+    output: _Output = None,
     storage: Annotated[
         list[str] | None,
         typer.Option(
@@ -63,15 +70,17 @@ def compare(
 ) -> None:
     """Check that formulations and back ends agree, as MIP and as LP."""
     with no_traceback(as_json):
-        from stordsl.reports import plain, text
+        from stordsl.reports import plain, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.tasks.solving import compare_study
         from stordsl.tasks.study import Study
 
         study = Study(case, data=data, settings=settings or ())
+        output = output and saving.destination(output)
         with showing_progress("reading") as report:
             limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
             verdict = compare_study(study, storage or (), backend or (), limits)
-        note(*verdict.notes)
+            remarks = saving.save_if_any(verdict, output, report)
+        note(*verdict.notes, *remarks)
         say(plain.compared(verdict) if as_json else text.compared(verdict))
         raise typer.Exit(NO if verdict.failures else DONE if verdict.decided else UNDECIDED)

@@ -34,6 +34,15 @@ class Collector:
         self._members: dict[str, tuple[str, ...]] = {}
         self._spellings: dict[str, Spellings] = defaultdict(lambda: Spellings(()))
 
+    def fork(self) -> Collector:
+        """A copy that takes further input without changing this one."""
+        other = Collector(self.model)
+        other.notes, other._given = list(self.notes), list(self._given)
+        other._offers.update((index, list(each)) for index, each in self._offers.items())
+        other._periods = {name: list(each) for name, each in self._periods.items()}
+        other._timeline = self._timeline
+        return other
+
     def give(
         self,
         target: Target,

@@ -26,7 +26,11 @@ def read(model: Model, data: object = None, settings: Sequence[str] = ()) -> Dat
     `data` is one item or a list of them: a text or path as `--data` takes it, a mapping of
     values by name, a pandas table, or a `Dataset`. `settings` are texts as `--set` takes them.
     """
-    into = Collector(model)
+    return gather(Collector(model), data, settings).dataset()
+
+
+def gather(into: Collector, data: object = None, settings: Sequence[str] = ()) -> Collector:
+    """Adds to what `into` holds, and returns it."""
     items = data if isinstance(data, list | tuple) else [] if data is None else [data]
     steps: list[tuple[Callable[[Collector, Any], None], object]]
     steps = [(_give_item, item) for item in items]
@@ -39,7 +43,7 @@ def read(model: Model, data: object = None, settings: Sequence[str] = ()) -> Dat
             problems += fault.problems
     if problems:
         raise StorError(*problems)
-    return into.dataset()
+    return into
 
 
 def _give_item(into: Collector, item: object) -> None:

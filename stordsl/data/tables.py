@@ -21,6 +21,7 @@ class PlainTable:
         columns = [list(map(str, table.cells(place))) for place in table.places]
         self.rows = [list(row) for row in zip(*columns, strict=True)]
         self.lines = list(table.lines)
+        self.delimiter = table.delimiter
 
     def at(self, row: int, column: int) -> Location:
         return self._table.at(row, self._table.places[column])

@@ -33,6 +33,8 @@ def solved(outcome: Outcome) -> dict[str, Any]:
     if outcome.instance.period_labels is not None:
         answer["periods"] = list(outcome.instance.period_labels)
     answer["values"] = outcome.schedule.values() if outcome.schedule else {}
+    units = ((name, outcome.instance.model.symbols[name].unit) for name in answer["values"])
+    answer["units"] = {name: unit and str(unit) for name, unit in units}
     if outcome.duals is not None:
         answer["duals"] = duals_of(outcome)
         answer["dual_units"] = {each.name: each.unit and str(each.unit) for each in outcome.duals}

@@ -88,7 +88,8 @@ def explained(explanation: Explanation, instance: Instance) -> str:
     return "\n".join(lines)
 
 
-def compared(verdict: Verdict) -> str:
+def run_rows(verdict: Verdict) -> list[list[str]]:
+    """A header, then a row for each formulation as MIP and as LP."""
     backends = list(dict.fromkeys(run.backend for _, run in verdict.runs))
     rows = [["", *backends, "simultaneous", "seconds"]]
     for (label, relaxed), group in groupby(verdict.runs, lambda run: (run[0], run[1].relaxed)):
@@ -98,12 +99,16 @@ def compared(verdict: Verdict) -> str:
         cells = [_cell(runs.get(backend)) for backend in backends]
         seconds = min(run.solve_seconds for run in runs.values())
         rows.append([f"{label} {'LP' if relaxed else 'MIP'}", *cells, spread, f"{seconds:.2f}"])
+    return rows
+
+
+def compared(verdict: Verdict) -> str:
     parts = []
     if verdict.runs:
         model = verdict.runs[0][1].instance.model
         assert model.objective
         unit = f" in {model.objective.unit}" * bool(model.objective.unit)
-        parts.append(f"{model.name}: {model.objective.name}{unit}\n\n{table(rows)}")
+        parts.append(f"{model.name}: {model.objective.name}{unit}\n\n{table(run_rows(verdict))}")
     lines = [f"Skipped {name}: {why}." for name, why in verdict.skipped.items()]
     lines += [f"FAILED: {failure}" for failure in verdict.failures]
     return "\n\n".join([*parts, "\n".join([*lines, conclusion(verdict)])])

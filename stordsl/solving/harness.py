@@ -33,6 +33,7 @@ class Verdict:
     decided: bool  # false if a limit or Ctrl-C stopped a run
     notes: tuple[str, ...]
     skipped: Mapping[str, str] = field(default_factory=dict)  # back ends, each with the reason
+    interrupted: bool = False  # by Ctrl-C
 
     @property
     def agree(self) -> bool:
@@ -44,12 +45,13 @@ def run_harness(
 ) -> Verdict:
     runs: list[tuple[str, Outcome]] = []
     failures: list[str] = []
+    interrupted = False
     try:
         for each, relax in product(formulations, (False, True)):
             runs += _runs(each, backends, replace(options, relax=relax), failures)
         decided = all(outcome.solution.status not in ("feasible", "limit") for _, outcome in runs)
     except KeyboardInterrupt:
-        decided = False
+        decided, interrupted = False, True
     groups: dict[tuple[str, bool], list[Outcome]] = {}
     for label, outcome in runs:
         groups.setdefault((label, outcome.relaxed), []).append(outcome)
@@ -59,7 +61,8 @@ def run_harness(
     notes = [note for _, outcome in runs for note in outcome.notes]
     for one, other in combinations(formulations, 2):
         failures += _between(one, other, groups, options, notes)
-    return Verdict(tuple(runs), tuple(failures), decided, tuple(dict.fromkeys(notes)))
+    distinct = tuple(dict.fromkeys(notes))
+    return Verdict(tuple(runs), tuple(failures), decided, distinct, interrupted=interrupted)
 
 
 def _runs(

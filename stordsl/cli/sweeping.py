@@ -1,0 +1,77 @@
+"""The command `sweep`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stordsl.cli import options
+from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
+
+if TYPE_CHECKING:
+    from stordsl.sweeping.table import Results
+
+_MOST_LINES = 10
+
+
+def sweep(
+    case: options.Case,
+    over: Annotated[
+        str, typer.Option("--over", metavar="TABLE", help="Its header names what each row sets.")
+    ],
+    output: Annotated[
+        Path | None, options.output("A .csv, .xlsx or .json file. With it, a sweep can resume.")
+    ] = None,
+    storage: options.Storage = None,
+    relax: options.Relax = False,
+    settings: options.Settings = None,
+    data: options.Data = None,
+    backend: options.Backend = "highs",
+    solver: options.Solver = "highs",
+    gap: options.Gap = 1e-4,
+    time_limit: options.TimeLimit = None,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", metavar="N", help="Rows at once [default: all cores].")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve a case once for each row of a table."""
+    with no_traceback(as_json):
+        from stordsl.solving.protocol import Options
+        from stordsl.sweeping.run import Sweep
+        from stordsl.tasks.solving import Method
+        from stordsl.tasks.study import Study
+
+        method = Method(backend, Options(relax, gap, time_limit, solver))
+        work = Sweep(Study(case, storage, data, settings or ()), over, method, output)
+        try:
+            with showing_progress("starting") as report:
+                results = work.run(jobs, scheduler, report)
+        except KeyboardInterrupt:
+            if work.journal and work.journal.path.exists():
+                note(f"the finished rows are in {work.journal.path}; run this again to resume")
+            raise
+        _note_rows(results)
+        statuses = Counter(results.answers[row].status for row in range(results.count))
+        tally = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+        say(results.plain() if as_json else f"{output}: {tally}" if output else results.text())
+        undecided = statuses["feasible"] or statuses["limit"]
+        raise typer.Exit(NO if results.failures else UNDECIDED if undecided else DONE)
+
+
+def _note_rows(results: Results) -> None:
+    answers = sorted(results.answers.items())
+    notes = list(dict.fromkeys(each for _, answer in answers for each in answer.notes))
+    errors = [f"row {row + 1} failed: {answer.error}" for row, answer in answers if answer.error]
+    for lines in (notes, errors):
+        note(*lines[:_MOST_LINES])
+        if len(lines) > _MOST_LINES:
+            note(f"and {len(lines) - _MOST_LINES:,} more like these")
+    if results.resumed:
+        note(f"{results.resumed:,} of {results.count:,} rows were taken from an earlier run")

@@ -1,0 +1,140 @@
+"""Writes an answer to a file, in the format that the file's suffix names."""
+
+from __future__ import annotations
+
+import json
+import os
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from stordsl.errors import Location, StorError, error, listed
+from stordsl.outfile import replacing
+from stordsl.progress import Progress, Report
+from stordsl.reports import plain, tables
+from stordsl.reports.csvfile import write_csv
+from stordsl.reports.tables import Table
+from stordsl.solving.harness import Verdict
+from stordsl.solving.outcome import Outcome
+from stordsl.textfile import expanded
+
+TABLE_SUFFIXES = (".csv", ".json", ".xlsx")
+SUFFIXES = (*TABLE_SUFFIXES, ".html")
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What goes into a file of each format. Only the one that is asked for is made."""
+
+    table: Callable[[], Table]
+    sheets: Callable[[], Sequence[Table]]
+    plain: Callable[[], Mapping[str, object]]
+    page: Callable[[BinaryIO], None] | None = None
+
+
+def destination(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES) -> Path:
+    """The path, if a file of a known format can be written there. Nothing is left on disk."""
+    if not isinstance(path, str | os.PathLike):
+        raise error("E740", f"a value of type {type(path).__name__} names no file", "give a path")
+    file = expanded(os.fspath(path))
+    if file.suffix.lower() not in suffixes:
+        message = f"'{file.suffix}' is no format" if file.suffix else "this name has no suffix"
+        remedy = f"end the name with one of {listed(suffixes)}"
+        raise error("E740", message, remedy, Location(str(file)))
+    try:
+        _try_writing(Path(os.path.realpath(file)))
+    except (OSError, ValueError) as failure:
+        raise _unwritable(file, str(getattr(failure, "strerror", None) or failure)) from None
+    return file
+
+
+def save(answer: Outcome | Verdict, path: Path) -> None:
+    if not _has_schedule(answer):
+        remedy = "look at the status first"
+        raise error("E741", "there is no schedule to write", remedy, Location(str(path)))
+    write(_of_outcome(answer) if isinstance(answer, Outcome) else _of_verdict(answer), path)
+
+
+def save_if_any(answer: Outcome | Verdict, path: Path | None, report: Report) -> list[str]:
+    """Saves what a command found, and returns notes on where, if not in `path`."""
+    if path is None:
+        return []
+    if not _has_schedule(answer):
+        return [f"there is no schedule, so {path} was not written"]
+    report(Progress("writing"))
+    interrupted = (answer.solution if isinstance(answer, Outcome) else answer).interrupted
+    if not (interrupted and path.is_file()):
+        save(answer, path)
+        return []
+    names = (f"{path.stem}.interrupted{f'-{n}' * (n > 1)}{path.suffix}" for n in count(1))
+    beside = next(each for each in map(path.with_name, names) if not os.path.lexists(each))
+    save(answer, beside)
+    return [f"{path} is as it was; what was found before Ctrl-C is in {beside}"]
+
+
+def write(contents: Contents, path: Path) -> None:
+    with replacing(path) as stream:
+        match path.suffix.lower():
+            case ".csv":
+                write_csv(contents.table(), stream)
+            case ".json":
+                stream.write(json.dumps(contents.plain(), allow_nan=False).encode() + b"\n")
+            case ".xlsx":
+                from stordsl.reports.workbook import write_workbook
+
+                write_workbook(contents.sheets(), stream)
+            case _:
+                assert contents.page
+                contents.page(stream)
+
+
+def _of_outcome(outcome: Outcome) -> Contents:
+    return Contents(
+        lambda: tables.schedule_table(outcome),
+        lambda: tables.schedule_sheets(outcome),
+        lambda: plain.solved(outcome),
+        lambda stream: _write_page(outcome, stream),
+    )
+
+
+def _of_verdict(verdict: Verdict) -> Contents:
+    return Contents(
+        lambda: tables.runs_table(verdict),
+        lambda: tables.comparison_sheets(verdict),
+        lambda: plain.compared(verdict),
+        lambda stream: _write_page(verdict, stream),
+    )
+
+
+def _write_page(answer: Outcome | Verdict, stream: BinaryIO) -> None:
+    from stordsl.reports.page import page_of
+
+    stream.write(page_of(answer).encode(errors="replace"))
+
+
+def _has_schedule(answer: Outcome | Verdict) -> bool:
+    outcomes = [answer] if isinstance(answer, Outcome) else [run for _, run in answer.runs]
+    return any(outcome.schedule for outcome in outcomes)
+
+
+def _try_writing(file: Path) -> None:
+    try:
+        file.stat()
+    except FileNotFoundError:
+        pass
+    else:
+        if file.is_dir():
+            raise IsADirectoryError("it is a folder")
+        if not os.access(file, os.W_OK):
+            raise PermissionError("it is read-only")
+        if not file.is_file():  # a device or a pipe is written in place
+            return
+    tempfile.TemporaryFile(dir=next(filter(Path.exists, file.parents))).close()
+
+
+def _unwritable(file: Path, reason: str) -> StorError:
+    remedy = "name a file in a folder that you can write to"
+    return error("E701", f"cannot write this file: {reason}", remedy, Location(str(file)))

@@ -1,0 +1,113 @@
+"""Answers as tables of cells, whatever format they are then written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stordsl import limits
+from stordsl.errors import error
+from stordsl.expressions import TIME
+from stordsl.instance import Array, Instance
+from stordsl.reports import plain, text
+from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
+from stordsl.solving.harness import Verdict
+from stordsl.solving.outcome import Outcome
+
+Cell = str | float | bool | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each row is its `cells`, then its row of `figures`."""
+
+    name: str
+    header: Sequence[str]
+    cells: Sequence[Sequence[Cell]]
+    figures: Array | None = None
+
+    def rows(self, rows: slice = slice(None), figures: slice = slice(None)) -> Iterator[list[Cell]]:
+        for row in range(len(self.cells))[rows]:
+            more = () if self.figures is None else numbers(self.figures[row, figures])
+            yield [*self.cells[row], *more]
+
+
+def schedule_table(outcome: Outcome) -> Table:
+    """All of an answer in one table."""
+    return _by_period("values", outcome.instance, [*values_of(outcome), *duals_of(outcome)])
+
+
+def schedule_sheets(outcome: Outcome) -> list[Table]:
+    sheets = [_summary(outcome)]
+    for name, found in (("values", values_of(outcome)), ("duals", duals_of(outcome))):
+        if timed := [each for each in found if each.timed]:
+            sheets.append(_by_period(name, outcome.instance, timed))
+        if timeless := [each for each in found if not each.timed]:
+            sheets.append(_by_entry(f"{name} without t", timeless))
+    return sheets
+
+
+def runs_table(verdict: Verdict) -> Table:
+    runs = plain.compared(verdict)["runs"]
+    for run in runs:
+        run |= {f"{stage}_seconds": seconds for stage, seconds in run.pop("seconds").items()}
+        run["agree"] = verdict.agree
+    return Table("runs", list(runs[0]), [list(run.values()) for run in runs])
+
+
+def comparison_sheets(verdict: Verdict) -> list[Table]:
+    findings = [
+        ["conclusion", text.conclusion(verdict)],
+        *(["failure", failure] for failure in verdict.failures),
+        *(["skipped", f"{name}: {why}"] for name, why in verdict.skipped.items()),
+        *(["note", note] for note in verdict.notes),
+    ]
+    return [runs_table(verdict), Table("verdict", ["kind", "finding"], findings)]
+
+
+def heading(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _by_period(name: str, instance: Instance, quantities: Sequence[Quantity]) -> Table:
+    headings = [heading(label, each.unit) for each in quantities for label in each.labels()]
+    if len(headings) * instance.periods > limits.ENTRIES:
+        size = f"{instance.periods:,} rows by {len(headings):,} columns"
+        message = f"the table would have {size}, over the limit of {limits.ENTRIES:,} cells"
+        raise error("E742", message, "write a .json file")
+    keys: dict[str, Sequence[Cell]] = {TIME: range(1, instance.periods + 1)}
+    if instance.period_labels is not None:
+        keys["timestamp"] = instance.period_labels
+    cells = list(zip(*keys.values(), strict=True))
+    return Table(name, [*keys, *headings], cells, stacked(quantities, instance.periods))
+
+
+def _by_entry(name: str, quantities: Sequence[Quantity]) -> Table:
+    indices = list(dict.fromkeys(index for each in quantities for index in each.axes))
+    cells = [
+        [each.name, *map(dict(zip(each.axes, entry, strict=True)).get, indices), each.unit]
+        for each in quantities
+        for entry in each.entries()
+    ]
+    figures = np.vstack([each.array for each in quantities])
+    return Table(name, ["name", *indices, "unit", "value"], cells, figures)
+
+
+def _summary(outcome: Outcome) -> Table:
+    model, summary = outcome.instance.model, plain.summary_of(outcome)
+    assert model.objective
+    money = str(model.objective.unit or "")
+    seconds = summary.pop("seconds")
+    cells: list[list[Cell]] = [
+        ["case", model.name, ""],
+        ["description", model.description, ""],
+        ["storage", model.storage_label, ""],
+        ["relaxed", outcome.relaxed, ""],
+        ["backend", outcome.backend, ""],
+        *([key, value, money * (key in ("objective", "bound"))] for key, value in summary.items()),
+        *([stage, value, "s"] for stage, value in seconds.items()),
+        *(["note", note, ""] for note in outcome.notes),
+    ]
+    return Table("summary", ["name", "value", "unit"], cells)

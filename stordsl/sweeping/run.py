@@ -1,0 +1,119 @@
+"""Runs a sweep: hands out the rows, keeps what comes back, and writes the results."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from numbers import Integral
+from pathlib import Path
+from typing import Protocol
+
+from stordsl.errors import Location, error
+from stordsl.progress import Progress, Report, silent
+from stordsl.reports.saving import TABLE_SUFFIXES, destination, write
+from stordsl.sweeping.fingerprint import Fingerprints
+from stordsl.sweeping.journal import Journal
+from stordsl.sweeping.planning import Plan
+from stordsl.sweeping.pool import ThisMachine
+from stordsl.sweeping.table import Results
+from stordsl.sweeping.task import FAILED, Answer, failed
+from stordsl.tasks.solving import Method
+from stordsl.tasks.study import Study
+
+_PULSE = 0.2  # seconds
+
+
+class Workers(Protocol):
+    def capacity(self) -> int:
+        """How many tasks may be out at once."""
+
+    def submit(self, task: bytes) -> Future[Answer]: ...
+
+    def close(self) -> None:
+        """Stops whatever is still running."""
+
+
+class Sweep:
+    """Bad input that concerns every row is refused here, before anything is solved."""
+
+    def __init__(
+        self, study: Study, over: object, method: Method, output: str | os.PathLike[str] | None
+    ) -> None:
+        self.output = None if output is None else destination(output, TABLE_SUFFIXES)
+        self._plan = Plan(study, over, method)
+        _refuse_overwriting(self._plan.scenarios.file, self.output)
+        self.results = Results(self._plan)
+        self.journal = self.output and Journal(self.output, self.results.header)
+        self._fingerprints = Fingerprints()
+        self._out: dict[Future[Answer], tuple[int, str]] = {}
+
+    def run(self, jobs: int | None, scheduler: str | None, report: Report = silent) -> Results:
+        results, row = self.results, 0
+        with closing(_workers(jobs, scheduler)) as workers:
+            while len(results.answers) < results.count:
+                capacity = workers.capacity()
+                report(Progress(self._stage() + ", waiting for workers" * (not capacity)))
+                pause = time.monotonic() + _PULSE
+                while (
+                    row < results.count and len(self._out) < capacity and time.monotonic() < pause
+                ):
+                    self._hand_out(row, workers)
+                    row += 1
+                has_room = row < results.count and len(self._out) < capacity
+                self._collect(0 if has_room else _PULSE)
+        if self.output and self.journal:
+            write(results.contents(), self.output)
+            if not results.failures:  # else a second run solves only the rows that failed
+                self.journal.remove()
+        return results
+
+    def _hand_out(self, row: int, workers: Workers) -> None:
+        try:
+            task = self._plan.task(row)
+            key = self._fingerprints.of(task, self.results.header, self.results.given(row))
+            earlier = self.journal.find(key) if self.journal else None
+            packed = b"" if earlier else pickle.dumps(task)
+        except Exception as failure:
+            self.results.answers[row] = failed(failure)
+            return
+        if earlier:
+            self.results.answers[row] = earlier
+            self.results.resumed += 1
+        else:
+            self._out[workers.submit(packed)] = row, key
+
+    def _collect(self, seconds: float) -> None:
+        if not self._out and len(self.results.answers) < self.results.count:
+            time.sleep(seconds)
+        for future in wait(self._out, seconds, FIRST_COMPLETED).done:
+            row, key = self._out.pop(future)
+            self.results.answers[row] = answer = future.result()
+            if self.journal and answer.status != FAILED:
+                self.journal.add(key, [*self.results.given(row), *self.results.added(row)])
+
+    def _stage(self) -> str:
+        return f"{len(self.results.answers):,} of {self.results.count:,} rows"
+
+
+def _workers(jobs: int | None, scheduler: str | None) -> Workers:
+    if not (jobs is None or (isinstance(jobs, Integral) and jobs >= 1)):
+        raise error("E710", f"the number of jobs cannot be {jobs!r}", "give 1 or more")
+    if scheduler is None:
+        return ThisMachine(jobs)
+    # Without an address, Dask would start a cluster or take one from its configuration.
+    if not (isinstance(scheduler, str) and scheduler.strip()):
+        remedy = "give the address that `dask scheduler` prints"
+        raise error("E710", f"the scheduler cannot be {scheduler!r}", remedy)
+
+    from stordsl.sweeping.cluster import Cluster
+
+    return Cluster(scheduler, jobs)
+
+
+def _refuse_overwriting(table: Path | None, output: Path | None) -> None:
+    if table and output and output.exists() and output.samefile(table):
+        message = "the results would take the place of the scenarios"
+        raise error("E740", message, "name another file", Location(str(output)))

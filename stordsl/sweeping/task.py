@@ -1,0 +1,61 @@
+"""One solve with all that it needs, and what comes back from it."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+from stordsl.dataset import Dataset
+from stordsl.errors import Problem, StorError, error
+from stordsl.language.syntax import Spec
+from stordsl.reports.plain import summary_of
+from stordsl.tasks.solving import Method, solve_study
+from stordsl.tasks.study import Study
+
+FAILED = "error"
+
+_MOST_PROBLEMS = 3
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    objective: float | None = None
+    simultaneous_periods: int | None = None
+    seconds: float | None = None
+    error: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    """The spec has its imports resolved and the data has been read, so it can go anywhere."""
+
+    case: Spec
+    dataset: Dataset
+    method: Method
+
+    def run(self) -> Answer:
+        started = time.perf_counter()
+        outcome = solve_study(Study(self.case, data=self.dataset), self.method)
+        seconds, summary = round(time.perf_counter() - started, 4), summary_of(outcome)
+        figures = summary["objective"], summary["simultaneous_periods"], seconds
+        return Answer(summary["status"], *figures, notes=outcome.notes)
+
+
+def failed(failure: Exception) -> Answer:
+    """The answer of a row that could not be solved, with the reason on one line."""
+    if isinstance(failure, MemoryError):
+        failure = error("E606", "the worker ran out of memory", "lower --jobs")
+    if not isinstance(failure, StorError):
+        message = f"internal error: {type(failure).__name__}: {failure}"
+        failure = error("E799", message, "run this row with `stordsl solve`, and report it")
+    reasons = [_on_one_line(each) for each in failure.problems[:_MOST_PROBLEMS]]
+    if more := len(failure.problems) - len(reasons):
+        reasons.append(f"and {more} more")
+    return Answer(FAILED, error=" | ".join(reasons))
+
+
+def _on_one_line(problem: Problem) -> str:
+    place = f" at {problem.at}" if problem.at else ""
+    return " ".join(f"{problem.code}{place}: {problem.message}; {problem.remedy}".split())
