@@ -38,6 +38,7 @@ def printed(statements, **options):
         ("sum(g: y[g,t]) * q", r"\Bigl(\sum_{g\inG}y_{g,t}\Bigr)\cdotq"),
         ("sum(g: y[g,t] + q)", r"\sum_{g\inG}(y_{g,t}+q)"),
         ("sum(k in t - 2 .. t: x[k])", r"\sum_{\substack{k\inT\\{}t-2\lek\let}}x_{k}"),
+        ("sum(t in 1 .. t: x[t])", r"{}1\let2\let}}x_{t2}"),
         ('sum(g where g != "a": z[bus[g],t])', r"g\ne\textsf{a}}}z_{bus_{g},t}"),
         ('y["b c",t]', r"y_{\textsf{``bc{}''},t}"),
     ],

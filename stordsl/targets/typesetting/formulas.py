@@ -98,7 +98,9 @@ class Formulas:
             case e.Call(function, arguments):
                 return _operator(function, [self.of(x) for x in arguments], (r"\{", r"\}")), _POWER
             case e.Sum():
-                return self._sum(expr), _SUM
+                total = e.substitute(expr, {}, avoid=e.free_names(expr))  # as in `t in 1 .. t`
+                assert isinstance(total, e.Sum)
+                return self._sum(total), _SUM
             case e.Compare(operands, operators):
                 first_side, *sides = (self.of(each, _ADD) for each in operands)
                 links = zip(operators, sides, strict=True)

@@ -58,8 +58,6 @@ class Glossary:
         rows = list(_rows(self._formulas.membership(index.name, index.name), index))
         members = ", ".join(map(self._member, index.members or ()))
         first, *more = map(text.breakable, text.portions(members, 2 * _MOST_LETTERS))
-        if index.description or len(rows) > 1:
-            rows.append(Row())
         yield from (*rows[:-1], replace(rows[-1], members=first))
         yield from (Row(members=part) for part in more)
 
