@@ -12,7 +12,7 @@ from stordsl.instance import Array
 from stordsl.ir import Declaration
 from stordsl.targets.files.texts import Texts
 
-BLOCK_SIZE = 2**15  # entries, or columns
+BLOCK_SIZE = 2**17  # entries, or columns
 
 
 def spans(count: int) -> Iterator[slice]:
