@@ -12,6 +12,7 @@ from stordsl.reports.moments import moments
 from stordsl.reports.quantities import Quantity, duals_of, inputs_of, numbers, values_of
 from stordsl.reports.text import money
 from stordsl.solving.outcome import Outcome
+from stordsl.solving.readback import Reader
 from stordsl.solving.schedule import Schedule
 
 _PLOTTED_ANYWAY = 4  # variables, in a case that has neither states nor exclusive flows
@@ -44,6 +45,8 @@ def run_data(label: str, outcome: Outcome) -> dict[str, Any]:
         "objective": f"{model.objective.name} {money(worth, model.objective.unit)}",
         "relaxed": outcome.relaxed,
         "quantities": quantities,
+        "starts": _starts(outcome.schedule),
+        "indices": [(each.name, each.description or each.name) for each in model.indices],
         "simultaneous": _simultaneous(outcome.schedule),
     }
 
@@ -71,6 +74,18 @@ def _quantity(
         "labels": quantity.labels(),
         "rows": numbers(quantity.array),
     }
+
+
+def _starts(schedule: Schedule) -> list[tuple[str, list[float]]]:
+    """Each state's entries before the first period."""
+    reader = Reader(schedule.instance, schedule.variables)
+    starts = []
+    for each in schedule.instance.model.variables:
+        if each.initial is not None:
+            starts.append((each.name, reader.table(each.initial, each.indices[:-1])))
+        elif each.cyclic:
+            starts.append((each.name, schedule.variables[each.name][..., -1]))
+    return [(name, numbers(np.ravel(start))) for name, start in starts]
 
 
 def _simultaneous(schedule: Schedule) -> list[dict[str, Any]]:

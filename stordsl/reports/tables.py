@@ -108,6 +108,6 @@ def _summary(outcome: Outcome) -> Table:
         ["backend", outcome.backend, ""],
         *([key, value, money * (key in ("objective", "bound"))] for key, value in summary.items()),
         *([stage, value, "s"] for stage, value in seconds.items()),
-        *(["note", note, ""] for note in outcome.notes),
     ]
-    return Table("summary", ["name", "value", "unit"], cells)
+    notes = [["note", note, ""] for note in outcome.notes]
+    return Table("summary", ["name", "value", "unit"], [*cells, *notes])

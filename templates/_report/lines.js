@@ -14,24 +14,33 @@ function chosenRows(quantity, chosen) {
   return rows;
 }
 
+const sum = (known) => known.reduce((a, b) => a + b);
+const mean = (known) => sum(known) / known.length;
+const least = (known) => known.reduce((a, b) => Math.min(a, b));
+const most = (known) => known.reduce((a, b) => Math.max(a, b));
+
+function reduced(values, reduce) {
+  const known = values.filter((value) => value !== null);
+  return known.length ? reduce(known) : null;
+}
+
 // Many members make one line. States and flows add up; prices and shares would not.
-function linesOf(quantity, chosen) {
+function linesOf(run, quantity, chosen) {
   const rows = chosenRows(quantity, chosen);
+  const starts = new Map(run.starts).get(quantity.name);
   if (rows.length <= MOST_APART) {
-    return rows.map((row) => ({ quantity, name: quantity.labels[row], values: quantity.rows[row] }));
+    const line = (row) => ({ name: quantity.labels[row], values: quantity.rows[row] });
+    return rows.map((row) => ({ quantity, start: starts?.[row], ...line(row) }));
   }
   const across = (reduce) =>
-    quantity.rows[0].map((_, t) => {
-      const known = rows.map((row) => quantity.rows[row][t]).filter((value) => value !== null);
-      return known.length ? reduce(known) : null;
-    });
-  const sum = (known) => known.reduce((a, b) => a + b);
+    quantity.rows[0].map((_, t) => reduced(rows.map((row) => quantity.rows[row][t]), reduce));
   if (quantity.role === "state" || quantity.role === "flow") {
-    return [{ quantity, name: `${quantity.name}, sum of ${rows.length}`, values: across(sum) }];
+    const start = starts && sum(rows.map((row) => starts[row]));
+    const name = `${quantity.name}, sum of ${rows.length}`;
+    return [{ quantity, name, start, values: across(sum) }];
   }
-  const band = [Math.min, Math.max].map((pick) => across((known) => known.reduce((a, b) => pick(a, b))));
-  const values = across((known) => sum(known) / known.length);
-  return [{ quantity, name: `${quantity.name}, mean and range of ${rows.length}`, values, band }];
+  const name = `${quantity.name}, mean and range of ${rows.length}`;
+  return [{ quantity, name, values: across(mean), band: [across(least), across(most)] }];
 }
 
 function simultaneousPeriods(run, chosen) {
@@ -43,34 +52,19 @@ function simultaneousPeriods(run, chosen) {
   return [...periods].sort((a, b) => a - b);
 }
 
-// Where periods outnumber pixels, each pixel keeps its lowest and highest value: no peak is lost.
-function visiblePeriods(values, first, last, pixels) {
-  const size = Math.ceil((last - first + 1) / pixels);
-  const kept = [];
-  for (let start = first; start <= last; start += size) {
-    let [low, high] = [start, start];
-    for (let t = start + 1; t < start + size && t <= last; t++) {
-      if (values[t] === null) continue;
-      if (values[low] === null || values[t] < values[low]) low = t;
-      if (values[high] === null || values[t] > values[high]) high = t;
-    }
-    kept.push(Math.min(low, high));
-    if (low !== high) kept.push(Math.max(low, high));
-  }
-  return kept;
+// A state at the end of each period, and before the first.
+function statePoints({ values, start }, { edges }, [first, last]) {
+  const x = Array.from(edges.subarray(first, last + 2));
+  return { x, y: [first ? values[first - 1] : start, ...values.slice(first, last + 1)] };
 }
 
-// A state holds at the end of its period. Everything else holds throughout it.
-function points(quantity, values, timeline, [from, to], pixels) {
-  const [first, last] = [Math.max(timeline.periodAt(from) - 1, 0), timeline.periodAt(to)];
-  const periods = visiblePeriods(values, first, last, pixels);
-  const y = periods.map((t) => (quantity.downward ? -values[t] : values[t]));
-  if (quantity.role === "state") return { x: periods.map((t) => timeline.edges[t + 1]), y };
-  const x = periods.map((t) => timeline.edges[t]);
-  // Plotly draws no step into a gap, so each step before one is closed by hand.
-  const closed = (each, i) => each === null && y[i - 1] != null;
-  return {
-    x: [...x.flatMap((at, i) => (closed(y[i], i) ? [at, at] : [at])), timeline.edges[last + 1]],
-    y: [...y.flatMap((each, i) => (closed(each, i) ? [y[i - 1], null] : [each])), y.at(-1)],
-  };
+// A step for each `size` periods. Plotly draws no step into a gap, so each is closed by hand.
+function stepPoints(values, { edges, periods }, [first, last], size, reduce) {
+  const [x, y] = [[], []];
+  for (let t = first - (first % size); t <= last; t += size) {
+    const value = reduced(values.slice(t, t + size), reduce);
+    x.push(edges[t], edges[Math.min(t + size, periods)]);
+    y.push(value, value);
+  }
+  return { x, y };
 }

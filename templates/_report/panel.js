@@ -45,28 +45,39 @@ class Panel {
   }
 
   traces() {
-    const range = this.plots.range;
-    const count = this.timeline.periodAt(range[1]) - this.timeline.periodAt(range[0]) + 1;
     const shown = this.lines.filter((line) => !this.plots.hidden.has(line.name));
-    return shown.flatMap(({ quantity, name, values, band, colour }) => {
-      const state = quantity.role === "state";
-      const trace = (series, width, more) => ({
-        ...points(quantity, series, this.timeline, range, Math.ceil(this.pixels)),
-        name: forPlotly(name),
-        mode: state && count <= 48 ? "lines+markers" : "lines",
-        line: { color: colour, width, shape: state ? "linear" : "hv" },
-        marker: { size: 5 },
-        cliponaxis: false,
-        hoverinfo: "skip",
-        ...more,
-      });
-      const filled = state || quantity.role === "flow";
-      const fill = filled ? { fill: "tozeroy", fillcolor: colour + (state ? "1c" : "55") } : {};
-      const line = trace(values, count > this.pixels / 2 ? 0.8 : 1.6, fill);
-      if (!band) return [line];
-      const between = { fill: "tonexty", fillcolor: colour + "26" };
-      return [trace(band[0], 0), trace(band[1], 0, between), line];
+    return shown.flatMap((line) => this.tracesOf(line));
+  }
+
+  // Where periods crowd, a line is their mean inside a band of their range: no peak is lost.
+  tracesOf(line) {
+    const { quantity, values, colour } = line;
+    const [periods, size] = [this.plots.periods, this.plots.stepSize];
+    const steps = (series, reduce) => stepPoints(series, this.timeline, periods, size, reduce);
+    const trace = ({ x, y }, width, more) => ({
+      x,
+      y: quantity.downward ? y.map((value) => -value) : y,
+      name: forPlotly(line.name),
+      mode: "lines",
+      line: { color: colour, width },
+      hoverinfo: "skip",
+      ...more,
     });
+    if (line.band || size > 1) {
+      const [low, high] = line.band ?? [values, values];
+      return [
+        trace(steps(low, least), 0),
+        trace(steps(high, most), 0, { fill: "tonexty", fillcolor: colour + "3c" }),
+        trace(steps(values, mean), 1.3),
+      ];
+    }
+    if (quantity.role === "state") {
+      const dots = periods[1] - periods[0] < 48 ? { mode: "lines+markers", cliponaxis: false } : {};
+      const look = { fill: "tozeroy", fillcolor: colour + "1c", marker: { size: 5 }, ...dots };
+      return [trace(statePoints(line, this.timeline, periods), 1.6, look)];
+    }
+    const fill = quantity.role === "flow" ? { fill: "tozeroy", fillcolor: colour + "60" } : {};
+    return [trace(steps(values, mean), 1.4, fill)];
   }
 
   // Each band is at least a pixel wide, so that one period in a year can still be seen.
@@ -80,9 +91,11 @@ class Panel {
       if (spans.length && edges[t] <= spans.at(-1)[1]) spans.at(-1)[1] = end;
       else spans.push([edges[t], end]);
     }
-    const path = spans.map(([start, end]) => `M${start},0V1H${end}V0Z`).join("");
-    const look = { layer: "below", fillcolor: "#e5384644", line: { width: 0 } };
-    return path ? [{ type: "path", name: "simultaneous", path, yref: "paper", ...look }] : [];
+    const shape = (bottom, fillcolor) => {
+      const path = spans.map(([start, end]) => `M${start},${bottom}V1H${end}V${bottom}Z`).join("");
+      return { type: "path", path, yref: "paper", layer: "below", fillcolor, line: { width: 0 } };
+    };
+    return spans.length ? [shape(0, "#e538461f"), shape(0.97, "#e53846")] : [];
   }
 
   draw(traces, heights) {
@@ -92,7 +105,7 @@ class Panel {
       width: this.plot.clientWidth,
       height: this.plot.clientHeight,
       margin: { ...MARGIN, autoexpand: false },
-      font: { family: "inherit", size: 11, color: "#5d6b7a" },
+      font: { family: getComputedStyle(this.plot).fontFamily, size: 11, color: "#5d6b7a" },
       paper_bgcolor: "#fff0",
       showlegend: false,
       hovermode: false,
@@ -107,7 +120,7 @@ class Panel {
         showgrid: Boolean(this.timeline.clock),
         zeroline: false,
       },
-      yaxis: { ...grid, range: heights, fixedrange: true },
+      yaxis: { ...grid, range: heights, fixedrange: true, ticklabelstandoff: 6 },
     };
     const isNew = !this.plot.layout;
     const config = { displayModeBar: false, doubleClick: false, showTips: false };

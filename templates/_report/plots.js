@@ -49,7 +49,7 @@ class Plots {
     const colours = new Map();
     return this.shown.map((run, column) => {
       const quantities = run.quantities.filter((q) => this.roleOf(q) === role && q.unit === unit);
-      const lines = quantities.flatMap((quantity) => linesOf(quantity, this.chosen));
+      const lines = quantities.flatMap((quantity) => linesOf(run, quantity, this.chosen));
       for (const line of lines) {
         const next = COLOURS[(FIRST_COLOUR[role] + colours.size) % COLOURS.length];
         line.colour = colours.get(line.name) ?? next;
@@ -96,7 +96,8 @@ class Plots {
         place ? this.chosen.set(index, members[place - 1]) : this.chosen.delete(index),
       );
       const place = members.indexOf(this.chosen.get(index)) + 1;
-      choices.push(picker(index, [`all ${members.length}`, ...members], place, choose));
+      const label = new Map(this.shown[0].indices).get(index);
+      choices.push(picker(label, [`all ${members.length}`, ...members], place, choose));
     }
     const others = [...new Set(timed.filter((q) => !q.role).map((q) => q.name))];
     const texts = others.map((name) => (this.added.has(name) ? `\u2713 ${name}` : name));
@@ -107,6 +108,20 @@ class Plots {
 
   get span() {
     return this.range[1] - this.range[0];
+  }
+
+  get periods() {
+    return [this.range[0] + 1e-9, this.range[1] - 1e-9].map((x) => this.timeline.periodAt(x));
+  }
+
+  // How many periods make one step: whole days or fractions of one, with room for each.
+  get stepSize() {
+    const { periods, end } = this.timeline;
+    const [first, last] = this.periods;
+    const crowd = (last - first + 1) / (this.panels[0]?.[0].pixels ?? Infinity);
+    if (crowd <= 1) return 1;
+    const sizes = [1, 2, 3, 6, 12, 24, 48, 168].map((hours) => Math.round((hours * periods) / end));
+    return sizes.find((size) => size >= 2 * crowd && size <= 8 * crowd) ?? Math.ceil(3 * crowd);
   }
 
   zoom(from, to) {
@@ -135,11 +150,13 @@ class Plots {
   }
 
   point(x) {
-    const { timeline, range } = this;
-    const [first, last] = [timeline.periodAt(range[0]), timeline.periodAt(range[1] - 1e-9)];
+    const { timeline, stepSize } = this;
+    const [first, last] = this.periods;
     const from = timeline.labels ? `, from ${timeline.labels[first]}` : "";
-    document.getElementById("cursor").value =
-      x === null ? `t = ${first + 1} to ${last + 1}${from}` : timeline.name(timeline.periodAt(x));
+    const steps = stepSize > 1 ? ` \u00b7 mean and range of each ${stepSize} periods` : "";
+    const view = `t = ${first + 1} to ${last + 1}${from}${steps}`;
+    const cursor = document.getElementById("cursor");
+    cursor.value = x === null ? view : timeline.name(timeline.periodAt(x));
     this.panels.flat().forEach((panel) => panel.point(x));
   }
 
@@ -160,7 +177,7 @@ function toggleIn(set, item) {
 
 function extent(traces) {
   const all = traces.flatMap((trace) => trace.y).filter((y) => y !== null);
-  const [low, high] = [Math.min, Math.max].map((pick) => all.reduce((a, b) => pick(a, b), 0));
-  const room = high - low > 1e-9 ? 0.06 * (high - low) : 1;
+  const [low, high] = [least([0, ...all]), most([0, ...all])];
+  const room = high - low > 1e-9 ? 0.08 * (high - low) : 1;
   return [low - room, high + room];
 }
