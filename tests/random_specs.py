@@ -4,11 +4,19 @@ Zero satisfies nearly every row and every variable is bounded, so most of them h
 """
 
 import random
+import re
 from dataclasses import dataclass
 
 from stordsl.language.printer import quoted
 
-NAMES = ["load", "name", "lambda", "e1", "free", "model", "data", "periods", "relax", "l", "pyo", "np", "range", "values", "type", "class", "None", "st", "end", "bounds", "inf", "E", "x", "x_", "X", "I", "len", "list", "dict", "float", "self", "m", "prob", "solve", "build", "dual", "flow", "level", "Block", "items", "keys", "math", "json", "def", "if", "print", "pd", "xr", "block_", "a_b", "a__b", "obj", "st_", "rule", "bin", "general"]
+NAMES = re.findall(
+    r"\w+",
+    """
+    load name lambda e1 free model data periods relax l pyo np range values type class None st
+    end bounds inf E x x_ X I len list dict float self m prob solve build dual flow level Block
+    items keys math json def if print pd xr block_ a_b a__b obj st_ rule bin general
+    """,
+)
 MEMBERS = ["a", "b c", "a-b", "a_b", "Zürich", "1", "x,y", 'say "hi"', "=1+1", "e1", "back\\", "A"]
 DESCRIPTIONS = ["", "", "plain", 'a """ b', "two\nlines \\", "<b>50% & $5_{x}</b>", "température"]
 

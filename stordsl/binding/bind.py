@@ -11,8 +11,8 @@ import numpy as np
 
 from stordsl import expressions as e
 from stordsl import limits
-from stordsl.binding.evaluate import Evaluator, refuse_if_too_many
-from stordsl.binding.frame import Frame
+from stordsl.binding.evaluate import Evaluator
+from stordsl.binding.frame import Frame, refuse_if_too_many
 from stordsl.binding.layers import Layers, Piece
 from stordsl.binding.requirements import check_requirement, check_spacing, positive_dt
 from stordsl.binding.supplied import merge

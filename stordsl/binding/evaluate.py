@@ -9,8 +9,8 @@ import numpy as np
 
 from stordsl import expressions as e
 from stordsl import limits
-from stordsl.binding.frame import Frame, Origin
-from stordsl.errors import Location, StorError, error, listed, suggest
+from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
+from stordsl.errors import StorError, error, listed, suggest
 from stordsl.expressions import TIME, Expr
 from stordsl.instance import Array, Instance
 from stordsl.ir import Variable
@@ -19,12 +19,6 @@ from stordsl.language.printer import expression, number, quoted
 
 _WHOLE_WITHIN = 1e-9
 _EXTREMES: dict[str, Callable[[Array, Array], Array]] = {"min": np.minimum, "max": np.maximum}
-
-
-def refuse_if_too_many(count: float, what: str, at: Location | None) -> None:
-    if count > limits.ENTRIES:
-        message = f"{what} would have {count:,.0f} entries; the limit is {limits.ENTRIES:,}"
-        raise error("E603", message, "use fewer members or periods, or split the study", at)
 
 
 class Evaluator:
@@ -82,11 +76,11 @@ class Evaluator:
                 continue
             start, end = (self.whole(each, frame) for each in binder.span)
             start, stop = np.maximum(start, 1), np.minimum(end, self.instance.periods) + 1
-            refuse_if_too_many(np.maximum(stop - start, 0).sum(), "this sum", binder.at)
-            frame = frame.spanned(binder.name, start, stop)
+            frame = frame.spanned(binder.name, start, stop, binder.at)
         for part in e.conjuncts(where):
             if isinstance(part, e.Compare) and part.operators == ("==",) and frame.size:
-                frame = frame.where_equal(*(self.number(side, frame) for side in part.operands))
+                left, right = (self.number(side, frame) for side in part.operands)
+                frame = frame.where_equal(left, right, part.at)
             else:
                 frame = frame.where(self.condition(part, frame))
         return frame

@@ -12,7 +12,15 @@ from math import prod
 
 import numpy as np
 
+from stordsl import limits
+from stordsl.errors import Location, error
 from stordsl.instance import Array
+
+
+def refuse_if_too_many(count: float, what: str, at: Location | None) -> None:
+    if count > limits.ENTRIES:
+        message = f"{what} would have {count:,.0f} entries; the limit is {limits.ENTRIES:,}"
+        raise error("E603", message, "use fewer members or periods, or split the study", at)
 
 
 @dataclass(frozen=True)
@@ -68,18 +76,23 @@ class Frame:
         found = np.nonzero(mask)
         return self.picked({at: found[at] for at in _varying(mask)}, len(found[0]))
 
-    def where_equal(self, left: Array, right: Array) -> Frame:
+    def where_equal(self, left: Array, right: Array, at: Location | None) -> Frame:
         """As `where(left == right)`, by sorting if the two vary along different axes."""
         if set(_varying(left)) & set(_varying(right)) or 1 in (left.size, right.size):
+            refuse_if_too_many(np.broadcast(left, right).size, "this condition", at)
             return self.where(left == right)
         order = np.argsort(right, axis=None, kind="stable")
         keys, wanted = right.reshape(-1)[order], left.reshape(-1)
-        lefts, rights = spans(np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right"))
+        starts, stops = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
+        refuse_if_too_many((stops - starts).sum(), "this condition", at)
+        lefts, rights = spans(starts, stops)
         return self.picked(_places(left, lefts) | _places(right, order[rights]), len(lefts))
 
-    def spanned(self, name: str, starts: Array, stops: Array) -> Frame:
+    def spanned(self, name: str, starts: Array, stops: Array, at: Location | None) -> Frame:
         """Each point once for each value of `name` from its start to before its stop."""
         starts, stops = np.broadcast_arrays(starts, stops)
+        refuse_if_too_many(starts.size, "this range", at)
+        refuse_if_too_many(np.maximum(stops - starts, 0).sum(), "this sum", at)
         owners, values = spans(starts.reshape(-1), stops.reshape(-1))
         *rest, merged = Frame(self._without(name)).picked(_places(starts, owners), len(values)).axes
         return Frame((*rest, Axis(merged.size, {**merged.values, name: values})))

@@ -8,8 +8,8 @@ from math import prod
 import numpy as np
 
 from stordsl import limits, linear
-from stordsl.binding.evaluate import Evaluator, refuse_if_too_many
-from stordsl.binding.frame import Frame, Origin
+from stordsl.binding.evaluate import Evaluator
+from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.errors import Problems, StorError, error
 from stordsl.instance import Array, Instance
 from stordsl.ir import Constraint, Declaration, Link, Variable

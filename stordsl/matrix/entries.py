@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from stordsl.binding.evaluate import Evaluator, refuse_if_too_many
-from stordsl.binding.frame import Frame, Origin
+from stordsl.binding.evaluate import Evaluator
+from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.errors import Location
 from stordsl.instance import Array
 from stordsl.linear import Term
