@@ -100,7 +100,7 @@ def is_about_members(model: ir.Model, condition: Expr) -> bool:
 
 
 def matched(model: ir.Model, condition: Expr, name: str) -> tuple[Expr, Expr] | None:
-    """Of `bus[g] == b` and the name `g`: the side that reads only `g`, and the one that does not."""
+    """Of `bus[g] == b` and the name `g`: the side that reads only `g`, and the other."""
     if isinstance(condition, e.Compare) and condition.operators == ("==",):
         for key, wanted in (condition.operands, condition.operands[::-1]):
             outer = e.free_names(wanted)

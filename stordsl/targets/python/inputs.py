@@ -11,6 +11,7 @@ from stordsl import ir, limits
 from stordsl.binding.requirements import positive_dt
 from stordsl.dataset import Value
 from stordsl.expressions import Expr
+from stordsl.language.constants import constant
 from stordsl.language.draft import Draft, expressions_of, names_read
 from stordsl.language.ordering import reachable
 from stordsl.language.overrides import forget_valueless, ignored_params
@@ -51,7 +52,15 @@ def _made_cyclic(model: ir.Model) -> tuple[Draft, set[str]]:
 
 
 def _is_constant(expr: Expr) -> bool:
-    return not any(isinstance(n, e.Ref | e.Bound | e.First | e.Last | e.Sum) for n in e.walk(expr))
+    if isinstance(expr, e.ListOf):
+        return bool(_fixed_count(expr)) and all(map(_is_constant, expr.items))
+    return isinstance(expr, e.Label) or constant(expr) is not None
+
+
+def _fixed_count(listing: e.ListOf) -> int | None:
+    """How often it is repeated, if that needs no data and no check."""
+    times = constant(listing.repeats) if listing.repeats else 1.0
+    return int(times) if times and times.is_integer() and 1 <= times <= limits.PERIODS else None
 
 
 class Inputs:
@@ -71,6 +80,9 @@ class Inputs:
         self.steps = list(self._steps([p for p in model.params if p.name in read - early], early))
         # The lets over data that only the model reads.
         self.derived = [param for param in model.params if param.name not in read]
+        body = (*self.derived, *model.variables, *model.lets, *model.constraints, model.objective)
+        wanted = {name for each in body if each for name in names_read(each)}
+        self.read_by_model = [p for p in model.params if p.name in wanted & read]
 
     def _steps(self, params: list[ir.Param], known: set[str]) -> Iterator[Step]:
         """A `require` comes before any default that it may keep from dividing by zero."""
@@ -109,7 +121,7 @@ class Inputs:
 
         def leaf(item: Expr) -> str:
             text = self._code.of(param, item)
-            is_plain = _is_constant(item) or not e.children(item) and not e.free_names(item)
+            is_plain = _is_constant(item) or not (e.children(item) or e.free_names(item))
             return text if is_plain else self._code.function(param.indices, text)
 
         assert param.default
@@ -129,11 +141,10 @@ class Inputs:
         if not isinstance(value, e.ListOf):
             return leaf(value)
         items = f"[{', '.join(self._nested(item, leaf) for item in value.items)}]"
-        match value.repeats:
-            case None:
-                return items
-            case e.Number(times) if times.is_integer() and 1 <= times <= limits.PERIODS:
-                return f"{items} * {int(times)}"
+        if value.repeats is None:
+            return items
+        if times := _fixed_count(value):
+            return f"{items} * {times}"
         return f"{items} * {call('_count', self._code.print(value.repeats, OUTERMOST))}"
 
     def keyword_default(self, param: ir.Param) -> str | None:

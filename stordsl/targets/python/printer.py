@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from stordsl import expressions as e
 from stordsl import ir
 from stordsl.expressions import Expr
+from stordsl.language.constants import constant
 from stordsl.language.printer import number
 from stordsl.linear import written_out
 from stordsl.targets.python import conditions
@@ -39,6 +40,14 @@ OUTERMOST = Scope()
 
 def call(function: str, *arguments: str) -> str:
     return f"{function}({', '.join(filter(None, arguments))})"
+
+
+def _always_has_value(power: e.Power) -> bool:
+    """Otherwise Python's `**` might give a complex number, and numpy's a NaN."""
+    base, exponent = constant(power.base), constant(power.exponent)
+    if exponent is None:
+        return base is not None and 0 < base <= 1
+    return base is not None or (exponent.is_integer() and exponent >= 0)
 
 
 class Printer(ABC):
@@ -103,8 +112,8 @@ class Printer(ABC):
                     )
                     text += f" {'/' if divide else '*'} {later}"
                 return text, PRODUCT
-            case e.Power(base, e.Number(power)) if power.is_integer() and power >= 0:
-                return f"{self.print(base, scope, ATOM)} ** {number(power)}", POWER
+            case e.Power(base, power) if _always_has_value(expr):
+                return f"{self.print(base, scope, ATOM)} ** {self.print(power, scope, SIGN)}", POWER
             case e.Sum():
                 renamed = e.substitute(expr, {}, avoid=scope.bound)
                 assert isinstance(renamed, e.Sum)

@@ -1,0 +1,232 @@
+"""Prints expressions over whole xarray arrays, with a dimension for each bound name.
+
+A bound name is an array too: of members, or of period numbers. Every entry is worked out, also
+where a `where` is false, so whatever can fail is told under which condition its value counts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+
+from stordsl import expressions as e
+from stordsl import ir
+from stordsl.expressions import TIME, Expr
+from stordsl.language.constants import constant
+from stordsl.targets.python import conditions
+from stordsl.targets.python.conditions import TRUE
+from stordsl.targets.python.names import Names, Namespace
+from stordsl.targets.python.printer import (
+    ADD,
+    ATOM,
+    BIT_AND,
+    BIT_OR,
+    COMPARE,
+    SIGN,
+    Printed,
+    Printer,
+    Scope,
+    call,
+)
+from stordsl.targets.python.text import keyword, string
+
+
+@dataclass(frozen=True)
+class _Mask(Expr):
+    """A local that tells the entries of a padded array from its padding."""
+
+    name: str
+
+
+class ArrayPrinter(Printer):
+    def __init__(self, model: ir.Model, names: Names, no_dimensions: Iterable[str]) -> None:
+        super().__init__(model, names)
+        self._indices = [*(index.name for index in model.indices), TIME]
+        self._dimensions = Namespace(no_dimensions, self._indices)
+        self._lags: set[str] = set()
+        # Of the statement in hand: its sums, and the names of their own that they have bound.
+        self._sums: dict[tuple[e.Sum, Scope], Printed] = {}
+        self._binders: set[str] = set()
+
+    def prepared(self, caller: Callable[[], str]) -> str:
+        self._sums.clear()
+        self._binders.clear()
+        return super().prepared(caller)
+
+    def dimension(self, index: str) -> str:
+        if self.model.kind == "storage":
+            return self.names.own("dimension")
+        return string(self._dimensions[index])
+
+    def axes(self, declared: ir.Declaration) -> str:
+        return ", ".join(map(self.names.bound, declared.indices))
+
+    def mask(self, declared: ir.Declaration) -> str:
+        return self._where(self.within(declared))
+
+    def lacking(self, constraint: ir.Constraint, link: ir.Link) -> str:
+        """The constraint's axes, unless its row plainly runs over all of them."""
+        row = e.Add((link.left, link.right))
+        return "" if self._runs_over(row, constraint.indices) else f"[{self.axes(constraint)}]"
+
+    def _runs_over(self, expr: Expr, names: Iterable[str]) -> bool:
+        """Whether its array is sure to have a dimension for each of these bound names."""
+
+        def found(part: Expr) -> set[str]:
+            match part:
+                case e.Sum(binders, _, body):
+                    return found(body) - {binder.name for binder in binders}
+                case e.Bound(name):
+                    return {name}
+                case e.Ref(name) if getattr(self.model.symbols[name], "partial", False):
+                    return set()  # it may be written out
+            return set[str]().union(*map(found, e.children(part)))
+
+        return found(expr) >= set(names)
+
+    def _where(self, scope: Scope) -> str:
+        condition = conditions.joined("and", scope.guards)
+        return "" if condition == TRUE else f"where={self.print(condition, Scope(scope.bound))}"
+
+    def reference(self, ref: e.Ref, scope: Scope) -> str:
+        declared = self.model.symbols[ref.name]
+        name = self.names.local(declared)
+        own = tuple(e.Bound(index, index) for index in declared.indices)
+        if ref.subscripts == own:
+            return name
+        picks = [self.print(subscript, scope) for subscript in ref.subscripts]
+        period = ref.subscripts[-1]
+        if not declared.timed or conditions.is_inside(period, ()):
+            return call("_at", name, *picks)
+        if not isinstance(declared, ir.Variable) or not (declared.initial or declared.cyclic):
+            return call("_at", name, *picks, self._where(scope))
+        if ref.subscripts[:-1] == own[:-1] and e.shift_of(period) == (own[-1], -1):
+            lag = self.names.own(f"{ref.name}_before", ref.name)
+            if lag not in self._lags:
+                self._lags.add(lag)
+                ends = self._ends(declared, ref, Scope(frozenset(declared.indices)))
+                self.needed.append(f"{lag} = {call('_at', name, *picks, *ends)}")
+            return lag
+        return call("_at", name, *picks, *self._ends(declared, ref, scope), self._where(scope))
+
+    def _ends(self, variable: ir.Variable, ref: e.Ref, scope: Scope) -> list[str]:
+        """The arguments that say what lies beyond the ends of the horizon."""
+        *members, period = ref.subscripts
+        if variable.initial is None:
+            return ["cyclic=True"] if e.is_relative(period) else []
+        at_members = dict(zip(variable.indices[:-1], members, strict=True))
+        initial = self.print(e.substitute(variable.initial, at_members), scope)
+        if self.model.kind == "case":
+            return [f"initial={initial}"]
+        is_plain = not e.children(variable.initial)  # else it may read a param that has no value
+        return [f"initial={'' if is_plain else 'None if cyclic else '}{initial}", "cyclic=cyclic"]
+
+    def total(self, total: e.Sum, scope: Scope) -> Printed:
+        if (total, scope) not in self._sums:
+            self._sums[total, scope] = self._total(self._with_own_names(total, scope), scope)
+        return self._sums[total, scope]
+
+    def _with_own_names(self, total: e.Sum, scope: Scope) -> e.Sum:
+        """Only a binder that runs over all of an index may be called after one."""
+        avoid = set(scope.bound)
+        while clashing := {
+            binder.name
+            for binder in total.binders
+            if binder.name in (*self._indices, *self._binders)
+            and (binder.span or binder.name != binder.index or self._choice(total, binder, scope))
+        }:
+            avoid |= clashing | self._binders
+            renamed = e.substitute(total, {}, avoid=avoid)
+            assert isinstance(renamed, e.Sum)
+            total = renamed
+        self._binders |= {binder.name for binder in total.binders} - set(self._indices)
+        return total
+
+    def _choice(self, total: e.Sum, binder: e.Binder, scope: Scope) -> Expr | None:
+        """A condition such as `bus[g] == b`, which leaves few members for each outer one."""
+        known = scope.bound | {
+            each.name for each in total.binders[: total.binders.index(binder) + 1]
+        }
+        for test in e.conjuncts(conditions.tidied(total.where or TRUE)):
+            is_choice = {binder.name} < e.free_names(test) <= known
+            if is_choice and conditions.is_about_members(self.model, test):
+                return test
+        return None
+
+    def _total(self, total: e.Sum, scope: Scope) -> Printed:
+        inner, masks = scope, list[Expr]()
+        tests = list(e.conjuncts(conditions.tidied(total.where or TRUE)))
+        for binder in total.binders:
+            choice = self._choice(total, binder, scope)
+            if mask := self._bind(binder, choice, inner):
+                masks.append(mask)
+                tests = [test for test in tests if test != choice]
+            inner = inner.binding([binder.name]).given(mask or TRUE)
+        test = conditions.joined("and", tests)
+        names = [binder.name for binder in total.binders]
+        is_plain = all(binder.name == binder.index for binder in total.binders)
+        if is_plain and test == TRUE and self._runs_over(total.body, names):
+            dimensions = ", ".join(map(self.dimension, names))
+            dimensions = f"[{dimensions}]" if len(names) > 1 else dimensions
+            return f"{self.print(total.body, inner, ATOM)}.sum({dimensions})", ATOM
+        kept = conditions.joined("and", [*masks, test])
+        where = "" if kept == TRUE else self.print(kept, scope.binding(names))
+        body = self.print(total.body, inner.given(test))
+        return call("_sum", body, *map(self.names.bound, names), keyword("where", where)), ATOM
+
+    def _bind(self, binder: e.Binder, choice: Expr | None, scope: Scope) -> _Mask | None:
+        """Gives a binder of its own an array, and a mask if that is padded."""
+        if binder.name == binder.index:
+            return None
+        name, axis = self.names.bound(binder.name), self.names.bound(binder.index)
+        dimension, mask = string(f"sum {binder.name}"), self.names.own(f"{binder.name}_counts")
+        if binder.span:
+            ends = [self.print(end, scope) for end in binder.span]
+            window = call("_window", dimension, *ends, axis, self._where(scope))
+            self.needed.append(f"{name}, {mask} = {window}")
+            return _Mask(mask)
+        self.needed.append(f"{name} = {call('_renamed', axis, dimension)}")
+        if choice is None:
+            return None
+        test = self.print(choice, Scope(scope.bound | {binder.name}))
+        self.needed.append(f"{name}, {mask} = {call('_chosen', name, test)}")
+        return _Mask(mask)
+
+    def divisor(self, expr: Expr, scope: Scope) -> str:
+        if constant(expr) is not None or (_is_one_number(expr) and not scope.guards):
+            return self.print(expr, scope, SIGN)
+        return call("_divisor", self.print(expr, scope), self._where(scope))
+
+    def other(self, expr: Expr, scope: Scope) -> Printed:
+        match expr:
+            case _Mask(name):
+                return name, ATOM
+            case e.Bound(name):
+                return self.names.bound(name), ATOM
+            case e.Power(base, power):
+                operands = self.print(base, scope), self.print(power, scope)
+                return call("_raised", *operands, self._where(scope)), ATOM
+            case e.Call("abs", (operand,)):
+                return call("abs", self.print(operand, scope)), ATOM
+            case e.Call(function, operands):
+                texts = [self.print(operand, scope) for operand in operands]
+                return reduce(lambda a, b: call(f"np.{function}imum", a, b), texts), ATOM
+            case e.Compare((left, right), (sign,)):
+                sides = self.print(left, scope, ADD), self.print(right, scope, ADD)
+                return f" {sign} ".join(sides), COMPARE
+            case e.Compare():
+                links = (self.print(link, scope, ATOM) for link in conditions.links(expr))
+                return " & ".join(links), BIT_AND
+            case e.Not(operand):
+                return call("np.logical_not", self.print(operand, scope)), ATOM
+        assert isinstance(expr, e.Logic)
+        is_and, parts = expr.operator == "and", []
+        for operand in expr.operands:
+            parts.append(self.print(operand, scope, BIT_AND))
+            scope = scope.given(operand if is_and else conditions.negated(operand))
+        return (" & ".join(parts), BIT_AND) if is_and else (" | ".join(parts), BIT_OR)
+
+
+def _is_one_number(expr: Expr) -> bool:
+    return not any(isinstance(n, e.Bound | e.Label | e.Sum | e.Call) for n in e.walk(expr))
