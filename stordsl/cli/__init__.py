@@ -1,11 +1,15 @@
 """The command line: arguments in, text out. Only this package prints or exits."""
 
+import gc
 import os
 import sys
 import threading
 
 
 def main() -> None:
+    # numpy's BLAS threads spin at start-up and are never used, and we make few cycles to collect.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     try:
         from stordsl.cli.app import app
 
