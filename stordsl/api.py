@@ -43,9 +43,12 @@ def solve(
     gap: float = Options.gap,
     time_limit: float | None = None,
     duals: bool = False,
+    repair: bool = False,
+    window: int | None = None,
 ) -> Result:
     """Solves a case. `data` holds values by name, or is what `--data` takes, or a list of both."""
-    method = Method(backend, Options(relax, gap, time_limit, solver), duals)
+    options = Options(relax, gap, time_limit, solver)
+    method = Method(backend, options, duals, repair=repair, window=window)
     return Result(solve_study(Study(case, storage, data), method))
 
 
@@ -77,6 +80,8 @@ def sweep(
     solver: str = "highs",
     gap: float = Options.gap,
     time_limit: float | None = None,
+    repair: bool = False,
+    window: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Any:
@@ -86,5 +91,5 @@ def sweep(
     """
     from stordsl.sweeping.run import Sweep
 
-    method = Method(backend, Options(relax, gap, time_limit, solver))
+    method = Method(backend, Options(relax, gap, time_limit, solver), repair=repair, window=window)
     return Sweep(Study(case, storage, data), over, method, output).run(jobs, scheduler).frame()

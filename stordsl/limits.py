@@ -13,6 +13,7 @@ TABLE_COLUMNS = 100_000
 
 PERIODS = 5_000_000
 ENTRIES = 100_000_000  # of the params, the columns, the rows or the terms of one model
+WINDOW_ENTRIES = 10_000_000  # coefficients in the pieces of `--window`, before any is dropped
 
 # Solvers misread or refuse coefficients from HUGE up, and drop those below TINY.
 HUGE = 1e15

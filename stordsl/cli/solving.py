@@ -18,6 +18,8 @@ def solve(
     output: _Output = None,
     storage: options.Storage = None,
     relax: options.Relax = False,
+    repair: options.Repair = False,
+    window: options.Window = None,
     settings: options.Settings = None,
     data: options.Data = None,
     backend: options.Backend = "highs",
@@ -38,12 +40,14 @@ def solve(
 
         output = output and saving.destination(output)
         with showing_progress("reading") as report:
-            method = Method(backend, Options(relax, gap, time_limit, solver, report), duals)
+            limits = Options(relax, gap, time_limit, solver, report)
+            method = Method(backend, limits, duals, repair=repair, window=window)
             outcome = solve_study(Study(case, storage, data, settings or ()), method)
             remarks = saving.save_if_any(outcome, output, report)
         note(*outcome.notes, *remarks)
         say(plain.solved(outcome) if as_json else text.solved(outcome))
-        raise typer.Exit(_EXIT.get(outcome.solution.status, UNDECIDED))
+        solution = outcome.solution
+        raise typer.Exit(DONE if solution.complete else _EXIT.get(solution.status, UNDECIDED))
 
 
 def compare(

@@ -18,8 +18,8 @@ def summary_of(outcome: Outcome) -> dict[str, Any]:
         "objective": _number(solution.objective),
         "bound": _number(solution.bound),
         "simultaneous_periods": schedule.simultaneous_periods() if schedule else None,
-        "rows": outcome.matrix.rows,
-        "columns": outcome.matrix.columns,
+        "rows": outcome.size.rows,
+        "columns": outcome.size.columns,
         "nodes": solution.nodes,
         "seconds": {
             "build": round(outcome.build_seconds, 4),

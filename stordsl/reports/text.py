@@ -25,7 +25,7 @@ Quantity = tuple[str, tuple[str, ...], Unit | None, Array]  # name, indices, uni
 
 def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
     """What to say first of a solve, as names and values."""
-    solution, matrix, objective = outcome.solution, outcome.matrix, outcome.instance.model.objective
+    solution, matrix, objective = outcome.solution, outcome.size, outcome.instance.model.objective
     assert objective
     lines = [("status", solution.status + " (stopped by Ctrl-C)" * solution.interrupted)]
     if solution.objective is not None:

@@ -15,7 +15,7 @@ from stordsl.ir import Constraint, Model
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving import highs_run
 from stordsl.solving.backends.highs import load
-from stordsl.solving.protocol import Options
+from stordsl.solving.protocol import Extension, Options
 from stordsl.units import NO_UNIT, Unit
 
 
@@ -27,14 +27,18 @@ class Dual:
     array: Array  # NaN where the constraint has no row
 
 
-def find_duals(matrix: Matrix, point: Array, options: Options) -> tuple[Dual, ...] | None:
+def find_duals(
+    matrix: Matrix, point: Array, options: Options, extension: Extension | None = None
+) -> tuple[Dual, ...] | None:
     """From the LP with the integers fixed at `point`. None if that was not solved to the end."""
     prices = np.zeros(0)
     if matrix.rows:
-        highs = load(matrix.with_integers_fixed(point))
+        highs = load((extension and extension.priced) or matrix.with_integers_fixed(point))
         if highs_run.run(highs, options).status != "optimal":
             return None
         prices = np.array(highs.getSolution().row_dual)
+        if extension and extension.unpriced is not None:
+            prices[extension.unpriced] = np.nan
     duals = []
     for block in matrix.row_blocks:
         constraint, array = block.constraint, np.full(prod(block.shape), np.nan)

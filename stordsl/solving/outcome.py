@@ -8,7 +8,7 @@ from stordsl.instance import Instance
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.duals import Dual
 from stordsl.solving.explain import Explanation
-from stordsl.solving.protocol import Solution
+from stordsl.solving.protocol import Extension, Solution
 from stordsl.solving.schedule import Schedule, Violation
 
 
@@ -28,6 +28,11 @@ class Outcome:
     @property
     def instance(self) -> Instance:
         return self.matrix.instance
+
+    @property
+    def size(self) -> Matrix | Extension:
+        """Has the `rows` and the `columns` that were solved."""
+        return self.solution.extension or self.matrix
 
     @property
     def notes(self) -> tuple[str, ...]:

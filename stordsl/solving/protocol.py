@@ -8,6 +8,7 @@ from typing import Literal
 
 from stordsl.instance import Array
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.program import Program
 from stordsl.progress import Report, silent
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "limit"]
@@ -28,6 +29,17 @@ class Options:
 
 
 @dataclass(frozen=True)
+class Extension:
+    """What was solved, where that is more than the matrix."""
+
+    rows: int
+    columns: int
+    # The LP to take duals from, if not the matrix's own. It begins with the matrix's rows.
+    priced: Program | None = None
+    unpriced: Array | None = None  # the rows whose price is spread over added rows
+
+
+@dataclass(frozen=True)
 class Solution:
     status: Status
     objective: float | None = None
@@ -37,6 +49,8 @@ class Solution:
     build_seconds: float = 0.0  # the back end's own, before the solver starts
     interrupted: bool = False  # by Ctrl-C
     notes: tuple[str, ...] = ()
+    complete: bool = False  # a repair ran to its end, whatever gap is left
+    extension: Extension | None = None
 
 
 # A back end that runs generated source takes only the instance and the columns' order from the

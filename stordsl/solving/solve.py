@@ -37,12 +37,13 @@ def solve_instance(
     if outcome.violations:
         outcome = _mended(outcome, options.after(outcome.solve_seconds))
     solution = outcome.solution
-    if explain and solution.status == "infeasible":
+    if explain and solution.status == "infeasible" and not solution.extension:
         return replace(outcome, explanation=explain_infeasible(matrix, options))
     if explain and solution.status == "unbounded":
         return replace(outcome, explanation=explain_unbounded(matrix, options))
     if duals and solution.point is not None:
-        prices = None if solution.interrupted else find_duals(matrix, solution.point, options)
+        point, extension = solution.point, solution.extension
+        prices = None if solution.interrupted else find_duals(matrix, point, options, extension)
         lack = ("there are no duals: their LP was not solved to the end",) * (prices is None)
         solution = replace(solution, notes=solution.notes + lack)
         return replace(outcome, duals=prices, solution=solution)

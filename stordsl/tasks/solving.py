@@ -6,14 +6,15 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Real
+from functools import partial
+from numbers import Integral, Real
 
 from stordsl.errors import error
 from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
 from stordsl.solving.harness import Formulation, Verdict, run_harness
 from stordsl.solving.outcome import Outcome
-from stordsl.solving.protocol import Options
+from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import solve_instance
 from stordsl.tasks.study import StorageChoice, Study
 
@@ -28,15 +29,41 @@ class Method:
     options: Options = field(default_factory=Options)
     duals: bool = False
     explain: bool = True
+    repair: bool = False
+    window: int | None = None
 
 
 def solve_study(study: Study, method: Method) -> Outcome:
     check_options(method.options)
     name = method.backend.lower()
-    backend = registry.backend(name, method.options.solver)
+    backend = chosen_backend(method)
     return solve_instance(
         study.instance, name, backend, method.options, method.explain, method.duals
     )
+
+
+def chosen_backend(method: Method) -> Backend:
+    name, window = method.backend.lower(), method.window
+    backend = registry.backend(name, method.options.solver)
+    if not method.repair and window is None:
+        return backend
+    if name != registry.DEFAULT:
+        flag = "--repair" if method.repair else "--window"
+        message = f"{flag} works on the matrix, so not through the back end '{name}'"
+        raise error("E750", message, "leave out --backend and --solver")
+    if method.repair and (method.options.relax or window is not None):
+        flag = "--relax" if method.options.relax else "--window"
+        remedy = f"leave out {flag}: repair solves the relaxation itself, and tightens its bound"
+        raise error("E750", f"--repair cannot be combined with {flag}", remedy)
+    if window is None:
+        from stordsl.solving.repair.backend import repair
+
+        return partial(repair, settle=method.duals)
+    if isinstance(window, bool) or not isinstance(window, Integral) or window < 1:
+        raise error("E750", f"a window cannot have {window!r} periods", "give 1 or more, such as 3")
+    from stordsl.solving.windows.backend import solve_with_windows
+
+    return partial(solve_with_windows, length=int(window), duals=method.duals)
 
 
 def compare_study(

@@ -1,0 +1,1 @@
+"""Solves a long horizon in stretches, on all cores."""
