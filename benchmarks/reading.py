@@ -1,10 +1,11 @@
 """CPU time and peak memory of reading a price series: python benchmarks/reading.py
 
-Each figure comes from a new process, and includes the imports that the format needs.
+Each figure is the better of two new processes, and includes the imports that the format needs.
 """
 
 import json
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -60,13 +61,19 @@ def write_files(folder: Path, size: int) -> dict[str, str]:
     }
 
 
+def measure(data: str) -> list[float]:
+    """The number of values, the seconds and the MiB. Bytecode is cached, as in an installation."""
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
+    output = subprocess.check_output([sys.executable, "-c", READ, data], env=environment)
+    return [float(figure) for figure in output.split()]
+
+
 def main() -> None:
     table: dict[str, list[str]] = {}
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
             for name, data in write_files(Path(folder), size).items():
-                output = subprocess.check_output([sys.executable, "-c", READ, data], text=True)
-                count, seconds, memory = map(float, output.split())
+                count, seconds, memory = min(measure(data), measure(data))
                 assert count == size
                 table.setdefault(name, []).append(f"{seconds:.2f} s, {memory:.0f} MiB")
     print("| format |", " | ".join(f"{size:,} rows" for size in SIZES), "|\n|---|---|---|")

@@ -20,6 +20,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _ONLY_IN_ONE_NUMBER = re.compile(r",0\d|\d[ '\xa0\u202f]\d|[€$£%]")
 _SAMPLE_WIDTH = 2000
+# Tuples of text cost the garbage collector nothing.
+_Row = tuple[str, ...]
 
 
 def read_grid(text: str, file: str, several_columns: bool = False) -> Grid:
@@ -38,25 +40,27 @@ def read_grid(text: str, file: str, several_columns: bool = False) -> Grid:
     if not delimiter and not any(line.startswith('"') and line != '""' for line in lines[1:]):
         # This is how pandas writes a missing value, which must not pass for an empty row.
         for row in (row for row, line in enumerate(lines) if line == '""'):
-            rows[row], filled[row] = ['""'], True
+            rows[row], filled[row] = ('""',), True
     return Grid(file, list(compress(rows, filled)), list(compress(numbers, filled)), delimiter)
 
 
-def _rows(lines: list[str], delimiter: str, file: str) -> tuple[list[list[str]], Sequence[int]]:
+def _rows(lines: list[str], delimiter: str, file: str) -> tuple[list[_Row], Sequence[int]]:
     """The rows, and the line on which each starts."""
     if not delimiter:
-        return [[_unquoted(line)] for line in lines], range(1, len(lines) + 1)
+        return [(_unquoted(line),) for line in lines], range(1, len(lines) + 1)
     if delimiter == " ":
         lines = [line.strip() for line in lines]
+    if not any('"' in line for line in lines) and delimiter != " ":
+        return [tuple(line.split(delimiter)) for line in lines], range(1, len(lines) + 1)
     ended = (f"{line}\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
-    rows: list[list[str]] = []
+    rows: list[_Row] = []
     starts = [1]
     try:
         for row in reader:
             if reader.line_num > starts[-1] and _swallows_rows(row, delimiter):
                 raise csv.Error
-            rows.append(row)
+            rows.append(tuple(row))
             starts.append(reader.line_num + 1)
     except csv.Error:
         message = "a quote opens on this line and does not close, or a cell is far too long"
@@ -98,11 +102,13 @@ def _delimiter(lines: list[str], file: str, several_columns: bool) -> str:
 
 def _score(sample: Sequence[str], delimiter: str) -> tuple[int, int]:
     """How many digits land in whole numbers and dates, then how many rows are equally wide."""
+    if delimiter == " " and not _is_spaced(sample):
+        return -1, 0
     rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample]
     cells = Counter(cell.strip() for row in rows for cell in row[:12])
     typed = sum(_digits(c) * count for c, count in cells.items() if is_number(c) or is_stamp(c))
     if delimiter == " ":
-        return (typed if _is_spaced(sample) else -1), 0
+        return typed, 0
     return typed, max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
 

@@ -34,9 +34,7 @@ _TO_PYTHON = {".": str.maketrans("", "", ", '%"), ",": str.maketrans(",", ".", "
 _LOOK_ALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
 _DRESSING = re.compile(r"^([-+(]?) ?[€$£¥] ?| ?[€$£¥](?=\)?$)| (?=%$)|^([-+]) ")
 _NEGATIVE = re.compile(r"\(([0-9.,' ]+)\)|([0-9][0-9.,' ]*)-")
-_PLAIN = re.compile(r"[-+0-9.eE\n]*")
-_NOT_THOUSANDS = re.compile(r"\.(?![0-9]{3}$)|^[-+]?(?:0|[0-9]{4,})?\.", re.MULTILINE)
-_LOOSE_COMMA = re.compile(r",(?<![0-9],)|,(?![0-9])")
+_LONGEST = 400  # characters; the largest float has 309 digits
 _HUNDREDS = re.compile(r"[-+]?[1-9][0-9]{2}")
 
 
@@ -94,20 +92,17 @@ def read_numbers(
 
 
 def _read_plain(cells: Sequence[str]) -> NDArray[np.float64] | None:
-    """The quick way, for a column of numbers with one kind of mark, which must be decimal."""
+    """The quick way, for a column of bare numbers that leaves no doubt about its format."""
+    types = set(map(type, cells))
+    if types == {Stored}:
+        return _finite(list(map(float, cells)))
     text = "\n".join(cells)
-    if "." not in text and "," in text and not _LOOSE_COMMA.search(text):
-        text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text) or ("." in text and not _NOT_THOUSANDS.search(text)):
+    if Stored in types or "%" in text:
         return None
-    # A stored 0.5 says nothing about the text '1.234' beside it.
-    if len(set(map(type, cells))) > 1:
+    marks = [mark for mark, pattern in _FORMATS.items() if all(map(pattern.fullmatch, cells))]
+    if not marks or (len(marks) > 1 and ("." in text or "," in text)):
         return None
-    try:
-        numbers = _finite(list(map(float, text.split("\n"))))
-    except ValueError:
-        return None
-    return numbers if len(numbers) == len(cells) else None
+    return _finite(list(map(float, text.translate(_TO_PYTHON[marks[0]]).split("\n"))))
 
 
 def _is_point_by_custom(texts: Sequence[str], delimiter: str | None) -> bool:
@@ -121,6 +116,8 @@ def _is_point_by_custom(texts: Sequence[str], delimiter: str | None) -> bool:
 
 def _bare(cell: str) -> str:
     """`cell` without a currency sign, and with its minus in front."""
+    if len(cell) > _LONGEST:
+        return ""
     text = _DRESSING.sub(r"\1\2", cell.translate(_LOOK_ALIKES))
     negative = _NEGATIVE.fullmatch(text)
     return f"-{negative[1] or negative[2]}" if negative else text

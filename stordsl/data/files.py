@@ -11,9 +11,10 @@ from stordsl import limits
 from stordsl.data import layouts
 from stordsl.data.collector import Collector
 from stordsl.data.columns import matching_columns
+from stordsl.data.decimals import is_number
 from stordsl.data.header import Expected, find_table
 from stordsl.data.jsonfile import give_json, give_json_value
-from stordsl.data.names import Target, folded
+from stordsl.data.names import Target
 from stordsl.data.sources import Source, split_reference
 from stordsl.data.table import Grid, Table
 from stordsl.errors import Location, Problem, StorError, error, listed
@@ -142,6 +143,8 @@ def _named_table(source: Source, target: Target, wanted: str) -> tuple[Table, st
     if mark and (source.find(sheet) or len(source.sheets) > 1):
         return table_of(source.grid(source.sheet(sheet)), column.strip()), column.strip()
     grids = dict(source.filled()) or {"": Grid(source.file, [], [], None)}
+    if not target.takes_members:  # a sheet of words alone is notes
+        grids = {name: grid for name, grid in grids.items() if _has_numbers(grid)} or grids
     found: dict[str, Table] = {}
     for name, grid in grids.items() if wanted else ():
         with suppress(StorError):
@@ -151,12 +154,16 @@ def _named_table(source: Source, target: Target, wanted: str) -> tuple[Table, st
     if len(found) == 1 and named in (None, *found) and (len(grids) == 1 or not wanted.isdigit()):
         return found.popitem()[1], wanted
     if named in grids and not (found and named not in found):
-        column = wanted if named in found and folded(wanted) == folded(named) else ""
+        column = wanted if named in found else ""
         return table_of(grids[named], column), column
     if len(grids) == 1:
         return table_of(grids.popitem()[1], wanted), wanted
     message = f"the workbook has the sheets {listed(grids)}"
     raise error("E515", message, "name one, as in FILE#SHEET!COLUMN", Location(source.file))
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return any(is_number(cell) for row in grid.rows for cell in row)
 
 
 def _is_prose(into: Collector, name: str) -> bool:

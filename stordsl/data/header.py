@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from stordsl.data.cells import Kind, is_unit, kind_of, names_time, names_unit, usual_kind
+from stordsl.data.decimals import is_number
 from stordsl.data.names import folded, quoted
 from stordsl.data.table import Grid, Table, spread
 from stordsl.errors import Location, StorError, error
@@ -61,9 +62,13 @@ class _Top:
         self._used = [place for place, kind in enumerate(kinds) if kind != Kind.MISSING]
         self._typed = {place: kind for place, kind in enumerate(kinds) if kind in _TYPED}
         self._rows: list[list[str]] = []  # down to the first that is surely data
+        partly_filled = 0
         for row in grid.rows[:_MOST_TITLES]:
             self._rows.append(cells := [*_stripped(row), *[""] * (width - len(row))])
-            if self._typed and self._fitting(cells) == len(self._typed) and self._is_wide(cells):
+            fitting = self._fitting(cells)
+            # One date or number alone may be a title; a second is data with empty cells.
+            partly_filled += bool(fitting) and not any(map(_is_word, cells))
+            if partly_filled > 1 or (0 < fitting == len(self._typed) and self._is_wide(cells)):
                 break
 
     def header_row(self) -> int | None:
@@ -157,7 +162,7 @@ class _Top:
 
     def _holds_units(self, row: Sequence[str]) -> bool:
         cells = [cell for cell in row if cell and cell != "-"]
-        return bool(cells) and all(is_unit(cell) and _is_word(cell) for cell in cells)
+        return bool(cells) and all(is_unit(cell) and not is_number(cell) for cell in cells)
 
     def _is_numbered(self, first: int) -> bool:
         """Whether a first row of whole numbers names the columns, as years or buses do."""
@@ -173,15 +178,14 @@ class _Top:
             return True
         if unnamed_index and numbers == list(range(len(cells))):
             return True  # pandas numbers the columns that have no name
-        if len(cells) < 2 or first + 1 == len(self._grid.rows) or numbers != sorted(set(numbers)):
+        if len(cells) < 2 or first + 1 == len(self._grid.rows) or len(set(cells)) < len(cells):
             return False
         below = [cell for row in self._body for cell in row if cell]
         stands_out = sum(not cell.lstrip("-").isdigit() for cell in below) * 2 > len(below)
-        in_a_row = numbers[-1] - numbers[0] == len(cells) - 1
-        if is_named and (stands_out or (in_a_row and len(cells) > 2)):
+        if is_named and stands_out:
             return True
-        are_years = numbers[0] >= 1990 and numbers[-1] <= 2100
-        if is_named or (stands_out and (len(cells) > 2 or are_years or numbers == [0, 1])):
+        are_names = len(cells) > 2 or numbers == [0, 1] or all(1990 <= n <= 2100 for n in numbers)
+        if (is_named and numbers == sorted(numbers)) or (stands_out and are_names):
             raise self._header_or_values(first)
         return False
 

@@ -10,6 +10,7 @@ import numpy as np
 from stordsl.data.cells import Kind
 from stordsl.data.collector import Collector
 from stordsl.data.columns import named_column, only_column
+from stordsl.data.decimals import is_number
 from stordsl.data.entries import Column, Entries, Part, column_numbers, first_places, key_cells
 from stordsl.data.members import Source
 from stordsl.data.names import Names, Target, folded, quoted
@@ -26,7 +27,7 @@ _CURRENCIES = str.maketrans({"€": "EUR", "$": "USD", "£": "GBP", " ": None})
 def give_table(into: Collector, table: Table) -> None:
     """Takes a table whose headers name indices and params."""
     keys = _keys(into.names, table)
-    named = [place for place in table.places if is_name(into.names, table.header[place])]
+    named = {place for place in table.places if is_name(into.names, table.header[place])}
     time = time_columns(table, named)
     columns: dict[Target, Column] = {}
     problems: list[Problem] = []
@@ -118,6 +119,10 @@ def _in_row_order(target: Target, table: Table, place: int) -> Part:
 
 
 def _member_columns(target: Target, table: Table, places: Sequence[int], axis: str) -> list[Column]:
+    headers = [table.header[place] for place in places]
+    if all(map(is_number, headers)) and not all(map(str.isdigit, headers)):
+        message = f"the first row holds values, where it should name members of '{axis}'"
+        raise error("E505", message, "add a header above it", table.header_at(places[0]))
     columns: dict[str, Column] = {}
     for place in places:
         member = str(table.header[place])

@@ -59,7 +59,12 @@ class Table(Grid):
     @cached_property
     def places(self) -> list[int]:
         """The columns that hold anything, if only a header."""
-        return [place for place, name in enumerate(self.header) if name or self._is_used(place)]
+        unused = {place for place, name in enumerate(self.header) if not name}
+        for row in self.rows:
+            if not unused:
+                break
+            unused.difference_update([place for place, cell in enumerate(row) if cell.strip()])
+        return [place for place in range(len(self.header)) if place not in unused]
 
     def holds_numbers(self, place: int) -> bool:
         return self.kind(place) == Kind.NUMBER or any(map(is_number, self.sample(place)))
@@ -93,9 +98,6 @@ class Table(Grid):
         elif is_number(cell):
             found, remedy = f"holds {quoted(cell)}, which is too large", "keep numbers below 1e308"
         return error("E511", f"{self.title(place)} {found}", remedy, self.at(row, place))
-
-    def _is_used(self, place: int) -> bool:
-        return any(len(row) > place and row[place].strip() for row in self.rows)
 
     def _column(self, rows: Sequence[Sequence[str]], place: int) -> list[str]:
         cells = [row[place] if len(row) > place else "" for row in rows]

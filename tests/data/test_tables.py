@@ -71,6 +71,7 @@ def test_layouts(name, text, expected):
         ("x", "g,power [kW]\na,1\n", "E517", "1:2"),
         ("x", "b,t,demand\nx,1,1\nx,2,1\ny,2,1\ny,1,1\n", "E521", "4:2"),
         ("x", "b,t,demand\nx,1,1\nx,2,1\ny,1,1\n", "E521", "4:2"),
+        ("demand", "1.5,2\n3,4\n", "E505", "1:1"),
         ("demand", "north,north\n1,2\n", "E507", "1:2"),
         ("demand", "north,south\n1,2\n3,-\n5,6\n", "E511", "3:2"),
     ],

@@ -41,6 +41,11 @@ def test_the_sheet_must_be_clear(column):
     assert "'DE', 'FR'" in str(problem)
 
 
+def test_a_sheet_of_words_is_no_series():
+    workbook("b.xlsx", Cover=[["Prices"], ["as published"]], Data=[[1], [2]])
+    assert values("price=b.xlsx") == values("price=b.xlsx#1") == {"price": [1, 2]}
+
+
 def test_every_sheet_is_a_table():
     plants = [["Plants"], [], [None, "g", "bus"], [None, "gas", 101.0]]
     workbook("b.xlsx", Notes=[["Hello"]], plants=plants, demand=[[101], [5], [6]])
