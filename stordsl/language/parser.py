@@ -129,8 +129,10 @@ class _Reader:
     def _recover(self, place: int, expected: set[str]) -> int:
         """Reports the token at `place`, and returns where to go on."""
         token = self.tokens[place]
+        head = self.tokens[self.statement[0] : place][:2] if self.statement else []
+        keyword = next((each.type for each in head if each.type != "REPLACE"), "")
         self.source.problems.found.append(
-            syntax_errors.explain(self.source, self.tokens, place, expected)
+            syntax_errors.explain(self.source, self.tokens, place, expected, keyword)
         )
         if not self.in_definition:
             return self._skip_item(place)

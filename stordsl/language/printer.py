@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
 from itertools import groupby
 
 from stordsl import expressions as e
 from stordsl import ir
 from stordsl.expressions import Expr
 from stordsl.language.syntax import Cyclic, Drop, Initial, Replace, Spec, Use
+from stordsl.language.wrapping import wrapped
 
-_WIDTH = 100
 _OR, _AND, _NOT, _COMPARE, _ADD, _PRODUCT, _SIGN, _POWER, _ATOM = range(9)
 
 
@@ -179,26 +178,9 @@ def _definition(spec: Spec, names: dict[Spec, str]) -> str:
         if isinstance(stated, Use):
             storage = e.Ref(names[spec.storages[stated.name]])
             stated = Use(**{**vars(stated), "storage": storage})
-        return _wrapped(stated)
+        return wrapped(statement(stated)) + "\n"
 
     groups = groupby(sorted(spec.statements, key=paragraph), paragraph)
     body = "\n".join("".join(map(lines, group)) for _, group in groups)
     description = f" {quoted(spec.description)}" if spec.description else ""
     return f"{spec.kind} {names.get(spec, spec.name)}{description} {{\n{body}}}\n"
-
-
-def _wrapped(stated: ir.Statement) -> str:
-    line, bare = "  " + statement(stated), _bare(stated)
-    if len(line) <= _WIDTH or '"' in bare:  # a line break inside a string would change it
-        return line + "\n"
-    lines = textwrap.wrap(
-        bare,
-        _WIDTH,
-        initial_indent="  ",
-        subsequent_indent="    ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return (
-        "\n".join(lines + [f"    {quoted(stated.description)}"] * bool(stated.description)) + "\n"
-    )

@@ -52,7 +52,27 @@ _SPELLINGS = {
 }
 
 
-def explain(source: Source, tokens: list[Token], place: int, expected: set[str]) -> Problem:
+_FORMS = {
+    "INDEX": 'index g = ["a", "b"]',
+    "PARAM": "param price[t]: EUR/MWh = [5, 1]",
+    "LET": "let stored[t] = charge[t] * dt[t]",
+    "VAR": "var flow[t]: MW >= 0, <= limit",
+    "BINARY": "binary on[g,t]",
+    "INTEGER": "integer pumps[t] >= 0, <= 4",
+    "INITIAL": "initial level = 0",
+    "CYCLIC": "cyclic level",
+    "EXCLUSIVE": "exclusive charge, discharge",
+    "CONSTRAINT": "constraint name[t] where t > first: a <= b",
+    "USE": "use battery = TO { level_max = 4, charge_max = 1 }",
+    "MINIMIZE": "minimize cost: ...",
+    "MAXIMIZE": "maximize profit: ...",
+}
+
+
+def explain(
+    source: Source, tokens: list[Token], place: int, expected: set[str], keyword_type: str
+) -> Problem:
+    """`keyword_type` is that of the statement at hand, if there is one."""
     token, at = tokens[place], source.at(tokens[place])
     before = tokens[place - 1] if place else Token(END, "")
     same_line = before.end_line == token.line
@@ -72,6 +92,12 @@ def explain(source: Source, tokens: list[Token], place: int, expected: set[str])
         remedy = "close the definition above with '}'"
     elif token.type in ("NAME", "NUMBER", "LPAR") and "TIMES" in expected and same_line:
         remedy = "put an operator or a comma before it; a product needs '*', a value takes no unit"
+    if not remedy and keyword_type in _FORMS and "SUM" not in expected:
+        form = f"the form is '{_FORMS[keyword_type]}'"
+        if "PARAM" not in expected:
+            remedy = f"{_expectation(expected, '')}; {form}"
+        elif same_line:
+            remedy = form
     code = "E102" if token.type == STRAY else "E101"
     return Problem(code, " ".join(message.split()), remedy or _expectation(expected, ""), at)
 

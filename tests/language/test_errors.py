@@ -11,6 +11,8 @@ var level[t]: MWh >= 0  var flow[t]: MW  var output[g,t]: MW  binary on[t]  mini
 # A wrong statement, its code, and words that the message or the remedy must hold.
 FAULTS = [
     ("constraint c[t]: flow[t] <= 2 flow[t]", "E101", "'*'"),
+    ("constraint c[t] flow[t] <= 2", "E101", "the form is 'constraint name[t]"),
+    ("var x >= 0 <= 5", "E101", ">= 0, <= limit"),
     ("contraint c[t]: flow[t] <= 2", "E101", "did you mean 'constraint'?"),
     ("constraint c[t]: flow[t] ≤ 2", "E102", "'<='"),
     ("constraint c[t]: flow[t] = 2", "E103", "'=='"),
