@@ -14,6 +14,12 @@ Storage = Annotated[
     Option("--storage", metavar="[UNIT=]SPEC", help="Use this formulation for every unit, or one."),
 ]
 Relax = Annotated[bool, Option("--relax", help="Make the storages' integers continuous.")]
+Repair = Annotated[
+    bool, Option("--repair", help="Mend the relaxation into a schedule that can be run.")
+]
+Window = Annotated[
+    int | None, Option("--window", metavar="K", help="Add the hull of every K consecutive periods.")
+]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Set a param, as in battery.level_max=60."),

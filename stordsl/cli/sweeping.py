@@ -27,6 +27,8 @@ def sweep(
     ] = None,
     storage: options.Storage = None,
     relax: options.Relax = False,
+    repair: options.Repair = False,
+    window: options.Window = None,
     settings: options.Settings = None,
     data: options.Data = None,
     backend: options.Backend = "highs",
@@ -43,12 +45,17 @@ def sweep(
 ) -> None:
     """Solve a case once for each row of a table."""
     with no_traceback(as_json):
+        import logging
+
         from stordsl.solving.protocol import Options
         from stordsl.sweeping.run import Sweep
         from stordsl.tasks.solving import Method
         from stordsl.tasks.study import Study
 
-        method = Method(backend, Options(relax, gap, time_limit, solver))
+        if scheduler:
+            logging.disable()  # Dask would log tracebacks of what the sweep reports itself
+        limits = Options(relax, gap, time_limit, solver)
+        method = Method(backend, limits, repair=repair, window=window)
         work = Sweep(Study(case, storage, data, settings or ()), over, method, output)
         try:
             with showing_progress("starting") as report:
@@ -61,7 +68,7 @@ def sweep(
         statuses = Counter(results.answers[row].status for row in range(results.count))
         tally = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
         say(results.plain() if as_json else f"{output}: {tally}" if output else results.text())
-        undecided = statuses["feasible"] or statuses["limit"]
+        undecided = statuses["limit"] or (statuses["feasible"] and not repair)
         raise typer.Exit(NO if results.failures else UNDECIDED if undecided else DONE)
 
 

@@ -15,11 +15,10 @@ from stordsl.data.reading import gather
 from stordsl.data.sources import split_reference
 from stordsl.errors import Location, StorError, error
 from stordsl.language.syntax import Spec
-from stordsl.solving import registry
 from stordsl.sweeping.columns import Column, column_of, columns_of
 from stordsl.sweeping.scenarios import UNCHANGED, read_scenarios
 from stordsl.sweeping.task import Task
-from stordsl.tasks.solving import Method, check_options
+from stordsl.tasks.solving import Method, check_options, chosen_backend
 from stordsl.tasks.study import Study
 from stordsl.textfile import expanded
 
@@ -35,7 +34,7 @@ class Plan:
 
     def __init__(self, study: Study, over: object, method: Method) -> None:
         study.require_case()
-        _check(method)
+        check_options(method.options)
         self._study, self._method = study, replace(method, explain=False)
         self._studies: dict[object, Study | StorError] = {None: study}
         self._shared: dict[Spec, Collector | StorError] = {}
@@ -43,6 +42,8 @@ class Plan:
         self.scenarios = read_scenarios(over, self._meaning)
         studies = self._studies_named()
         self.columns = columns_of(self.scenarios, [self._own, *(Names(x.model) for x in studies)])
+        if Column("option", "backend") not in self.columns:
+            chosen_backend(method)
         self._numbers = [self._numbers_in(place) for place in range(len(self.columns))]
         shared = [self._shared_data(each) for each in (study, *studies)]
         if all(isinstance(each, StorError) for each in shared):
@@ -193,11 +194,6 @@ class Plan:
         remedy = "write true or false" if name == "relax" else "write a number"
         message = f"'{name}' cannot be {quoted(str(value))}"
         raise error("E744", message, remedy, self.scenarios.at(row, place))
-
-
-def _check(method: Method) -> None:
-    check_options(method.options)
-    registry.backend(method.backend.lower(), method.options.solver)
 
 
 def _existing(reference: str) -> Path | None:
