@@ -20,7 +20,7 @@ _MARKS = (
 _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1257, 850, 932, 936, 949)]
 # What other code pages look like when read as the Western one: runs of accents, signs in words.
-_NOT_WESTERN = r"[\xc0-\xff]{4}|[A-Za-z][„”†‡‚¡-¬¯³¹º¼-¿][A-Za-z]|[£¥¯\x8c][a-zó]{3}"
+_NOT_WESTERN = r"[\xa1-\xff]{4}|[A-Za-z][„”†‡‚¡-¬¯³¹º¼-¿][A-Za-z]|[£¥¯\x8c][a-zó]{3}"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 4096
 _CHUNK = 2**24
@@ -118,6 +118,9 @@ def _code_page(raw: bytes, file: str) -> str:
     # Digits say nothing of the language, and would drown the few words that do.
     lines = (line for line in raw.splitlines() if not line.isascii())
     words = b"\n".join(dict.fromkeys(lines))[: 16 * _SAMPLE]
+    as_utf8 = words.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f€]", as_utf8)) > as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte, which strict decoding then points out
     western = words.decode(_WESTERN, "replace")
     if "\ufffd" not in western and not re.search(_NOT_WESTERN, western):
         return _WESTERN

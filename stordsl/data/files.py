@@ -84,6 +84,8 @@ def _give_file(into: Collector, file: str, only_sheet: str) -> None:
         give_json(into, read_text(expanded(file), limits.DATA_BYTES), file)
         return
     source = Source(file)
+    if source.code_page:  # a wrong guess would misspell the members
+        into.notes.append(f"{file} is not Unicode, and is read as code page {source.code_page}")
     if only_sheet or not source.is_workbook:
         name = source.sheet(only_sheet) if only_sheet else source.sheets[0]
         param = into.names.find(name)

@@ -31,13 +31,13 @@ class Source:
     def __init__(self, file: str) -> None:
         self.file = file
         raw = read_bytes(expanded(file), limits.DATA_BYTES)
-        self._workbook, self._text = None, ""
+        self._workbook, self._text, self.code_page = None, "", ""
         if raw.startswith(_WORKBOOK_STARTS):
             from stordsl.data.workbook import Workbook
 
             self._workbook = Workbook(raw, file)
         else:
-            self._text = decode(raw, file)[0]
+            self._text, self.code_page = decode(raw, file)
         self.is_workbook = self._workbook is not None
         self.sheets = self._workbook.sheets if self._workbook else [Path(file).stem]
 

@@ -81,6 +81,17 @@ def test_refusals_name_the_cell(name, text, code, place):
     assert (problem.code, str(problem.at)) == (code, f"{name}.csv:{place}")
 
 
+def test_a_guessed_code_page_is_noted():
+    write("x.csv", "g,power\nKöln,1\n".encode("cp1252"))
+    assert values("x.csv")["g"] == ["Köln"]
+    assert "cp1252" in read(MODEL, "x.csv").notes[0]
+
+
+def test_a_stray_byte_in_utf8_is_refused():
+    problem = refusal(write("x.csv", "g,power\nKöln-Süd,1\n".encode() + b"\xe9,2\n"))
+    assert (problem.code, problem.at.line) == ("E502", 3)
+
+
 def test_one_column_of_a_keyed_table_goes_by_its_keys():
     write("x.csv", "g,size,site\nb,1,south\na,2,north\n")
     assert values("power=x.csv#size") == {"power": {"b": 1, "a": 2}}
