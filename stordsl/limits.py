@@ -1,4 +1,4 @@
-"""How large input may be. Each limit is far above real use, and is listed in docs/limits.md."""
+"""How large input may be. Each limit is far above real use, and stands in the docs."""
 
 SPEC_BYTES = 8 * 2**20
 DATA_BYTES = 512 * 2**20  # also a workbook's unpacked size
