@@ -27,6 +27,7 @@ class Expected:
     hint: str = ""  # the param that a column is for
     is_name: Callable[[str], object] = lambda _: False
     required: bool = False  # then even a row of numbers is a header
+    rows_stand_alone: bool = False  # then a last row called `mean` spoils no series
 
 
 def find_table(grid: Grid, expected: Expected) -> Table:
@@ -46,7 +47,8 @@ def find_table(grid: Grid, expected: Expected) -> Table:
     table = Table(grid.file, rows, grid.lines[start:], grid.delimiter, padded, line)
     if grid.delimiter:
         _check_widths(table, len(header), widths)
-    _check_no_total(table)
+    if not expected.rows_stand_alone:
+        _check_no_total(table)
     return table
 
 

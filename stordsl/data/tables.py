@@ -46,4 +46,5 @@ def read_table(
         message = f"the workbook has the sheets {listed(grids)}"
         raise error("E515", message, "name one, as in FILE#SHEET", Location(file))
     grid = next(iter(grids.values()), Grid(file, [], [], None))
-    return PlainTable(find_table(grid, Expected(is_name=is_name, required=True)))
+    expected = Expected(is_name=is_name, required=True, rows_stand_alone=True)
+    return PlainTable(find_table(grid, expected))

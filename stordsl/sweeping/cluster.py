@@ -6,6 +6,7 @@ the cluster standing, and a solve can be stopped.
 
 from __future__ import annotations
 
+import asyncio
 import secrets
 import threading
 from concurrent.futures import Future
@@ -17,7 +18,7 @@ from stordsl.errors import StorError, error
 from stordsl.sweeping.pool import Pool
 from stordsl.sweeping.task import Answer, failed
 
-_CONNECT_SECONDS, _STOP_SECONDS, _IDLE_SECONDS = 10, 1, 30
+_ANSWER_SECONDS, _STOP_SECONDS, _IDLE_SECONDS = 10, 1, 30
 
 # These live on Dask's workers, one for each sweep.
 _pools: dict[str, Pool] = {}
@@ -25,62 +26,74 @@ _timers: dict[str, threading.Timer] = {}
 
 
 class Cluster:
+    """Dask's blocking client takes many seconds to give up, so this drives the other kind."""
+
     def __init__(self, address: str, jobs: int | None) -> None:
         try:
-            from distributed import Client
+            import distributed
         except ImportError:
             remedy = "run `pip install 'dask[distributed]'`"
             raise error("E713", "Dask is not installed", remedy) from None
         self._address, self._jobs, self._sweep = address, jobs, secrets.token_hex(8)
-        self._futures: set[Any] = set()
-        try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except Exception as failure:
-            raise self._unreachable(failure) from None
+        self._version = version("stordsl")
+        self._new_client = distributed.Client
+        self._client: Any = None
+        self._loop = asyncio.new_event_loop()
+        self._closing = asyncio.Event()
+        self._thread = threading.Thread(target=self._serve, name="stordsl-dask", daemon=True)
+        self._thread.start()
 
     def capacity(self) -> int:
-        """0 while the cluster has no workers."""
-        threads = sum(self._ask(self._client.nthreads, _CONNECT_SECONDS).values())
+        """0 while the cluster has no workers. The first call connects."""
+        threads = asyncio.run_coroutine_threadsafe(self._threads(), self._loop).result()
         return min(self._jobs, threads) if self._jobs else 2 * threads
 
     def submit(self, task: bytes) -> Future[Answer]:
-        answer: Future[Answer] = Future()
-
-        def settle(done: Any) -> None:
-            try:
-                answer.set_result(done.result(_CONNECT_SECONDS))
-            except BaseException as failure:  # a cancelled task raises no `Exception`
-                message = f"the cluster lost this row: {type(failure).__name__}: {failure}"
-                remedy = "check that stordsl is installed on all of it, and run the sweep again"
-                answer.set_result(failed(error("E745", message, remedy)))
-            self._futures.discard(done)
-
-        try:
-            future = self._client.submit(_solve, self._sweep, version("stordsl"), task, pure=False)
-        except Exception as failure:
-            raise self._unreachable(failure) from None
-        self._futures.add(future)  # Dask forgets a task whose future is dropped
-        future.add_done_callback(settle)
-        return answer
+        return asyncio.run_coroutine_threadsafe(self._answer(task), self._loop)
 
     def close(self) -> None:
-        with suppress(StorError):
-            self._ask(
-                lambda: self._client.run(_stop, self._sweep, on_error="ignore"), _STOP_SECONDS
-            )
+        self._loop.call_soon_threadsafe(self._closing.set)
+        self._thread.join(_STOP_SECONDS)
+
+    def _serve(self) -> None:
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(self._until_closed())
+
+    async def _until_closed(self) -> None:
+        await self._closing.wait()
+        if self._client is None:
+            return
         with suppress(Exception):
-            self._client.close(timeout=_STOP_SECONDS)
+            if self._client.status == "running":
+                stopping = self._client.run(_stop, self._sweep, on_error="ignore")
+                await asyncio.wait_for(stopping, _ANSWER_SECONDS)
+        with suppress(Exception):
+            await self._client.close(timeout=_ANSWER_SECONDS)
 
-    def _ask(self, question: Any, seconds: float) -> Any:
-        """Dask's own calls would wait far longer for a scheduler that is gone."""
-
-        async def asking() -> Any:
-            return await question()
-
+    async def _threads(self) -> int:
         try:
-            return self._client.sync(asking, callback_timeout=seconds)
+            if self._client is None:
+                self._client = self._new_client(
+                    self._address, timeout=_ANSWER_SECONDS, asynchronous=True, set_as_default=False
+                )
+                await self._client
+            # A busy scheduler may be slow to answer; one that is gone fails sooner than this.
+            threads = await asyncio.wait_for(self._client.nthreads(), 6 * _ANSWER_SECONDS)
         except Exception as failure:
             raise self._unreachable(failure) from None
+        return int(sum(threads.values()))
+
+    async def _answer(self, task: bytes) -> Answer:
+        try:
+            sent = self._client.submit(_solve, self._sweep, self._version, task, pure=False)
+            answer: Answer = await sent
+        except Exception as failure:
+            if self._client.status != "running":
+                raise self._unreachable(failure) from None
+            message = f"the cluster lost this row: {type(failure).__name__}: {failure}"
+            remedy = "check that stordsl is installed on all of it, and run the sweep again"
+            return failed(error("E745", message, remedy))
+        return answer
 
     def _unreachable(self, failure: Exception) -> StorError:
         reason = str(failure).partition("\n")[0][:200] or type(failure).__name__

@@ -67,7 +67,7 @@ class Plan:
         params = [(each.target, p) for p in places if (each := self.columns[p]).target]
         for _, place in sorted(params, key=lambda pair: len(pair[0].members)):
             self._give(into, row, place)
-        return Task(study.spec, into.dataset(), self._method_with(row, options))
+        return Task(study.spec, study.model, into.dataset(), self._method_with(row, options))
 
     def _meaning(self, header: str) -> Column | None:
         with suppress(StorError):

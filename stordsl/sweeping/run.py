@@ -73,7 +73,8 @@ class Sweep:
     def _hand_out(self, row: int, workers: Workers) -> None:
         try:
             task = self._plan.task(row)
-            key = self._fingerprints.of(task, self.results.header, self.results.given(row))
+            cells = self.results.header, self.results.given(row)
+            key = self._fingerprints.of(task.case, task.dataset, task.method, cells)
             earlier = self.journal.find(key) if self.journal else None
             packed = b"" if earlier else pickle.dumps(task)
         except Exception as failure:

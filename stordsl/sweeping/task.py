@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from stordsl.dataset import Dataset
 from stordsl.errors import Problem, StorError, error
+from stordsl.ir import Model
 from stordsl.language.syntax import Spec
 from stordsl.reports.plain import summary_of
 from stordsl.tasks.solving import Method, solve_study
@@ -32,12 +33,16 @@ class Task:
     """The spec has its imports resolved and the data has been read, so it can go anywhere."""
 
     case: Spec
+    model: Model
     dataset: Dataset
     method: Method
 
     def run(self) -> Answer:
         started = time.perf_counter()
-        outcome = solve_study(Study(self.case, data=self.dataset), self.method)
+        study = Study(self.case)
+        # Compiling again for each row would take as long as solving a small case.
+        vars(study).update(model=self.model, dataset=self.dataset)
+        outcome = solve_study(study, self.method)
         seconds, summary = round(time.perf_counter() - started, 4), summary_of(outcome)
         figures = summary["objective"], summary["simultaneous_periods"], seconds
         return Answer(summary["status"], *figures, notes=outcome.notes)

@@ -71,7 +71,11 @@ def test_a_time_limit_writes_the_schedule():
 
 
 @pytest.mark.parametrize(
-    ("verb", "column"), [(["solve"], "pick[j0]"), (["compare", "--backend", "highs"], "status")]
+    ("verb", "column"),
+    [
+        (["solve"], "pick[j0]"),
+        pytest.param(["compare", "--backend", "highs"], "status", marks=pytest.mark.slow),
+    ],
 )
 def test_ctrl_c_writes_beside_the_file(verb, column):
     Path("hard.stor").write_text(hard_case())

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import stordsl
+from stordsl import limits
 from tests.reports.support import read_csv
 from tests.support import command, command_json, refusal, write
 
@@ -179,3 +180,15 @@ def test_workbooks_in_and_out_and_the_terminal():
     assert row[:4] == ("-x", 0.1, "optimal", alone("uc"))
     printed = command("sweep", "uc", "--over", "s.xlsx").stdout.splitlines()
     assert printed[1].split()[:3] == ["-x", "0.1", "optimal"]
+
+
+def test_a_spec_nested_as_deep_as_it_may_be():
+    deep = "p"
+    for _ in range(limits.NESTING - 1):
+        deep = f"(0 + 1 * -{deep})"
+    write("c.stor", f"case c {{ param p = 1\n var x >= {deep}\n minimize cost: x }}")
+    assert objectives("c.stor", "p\n2\n") == [-2]
+
+
+def test_a_last_scenario_called_mean():
+    assert len(objectives("uc", "name,wear_cost\nlow,0\nhigh,2\nmean,1\n")) == 3
