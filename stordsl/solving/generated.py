@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import logging
 import math
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -17,6 +20,7 @@ from stordsl.errors import error
 from stordsl.expressions import TIME
 from stordsl.instance import Instance
 from stordsl.matrix.arrays import Matrix
+from stordsl.solving.other_solvers import Interface, with_all_digits
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.python.module import Library
 
@@ -30,7 +34,19 @@ def load(source: str, name: str = "generated") -> ModuleType:
     return module
 
 
-def solve_with(library: Library, solver: Solver, matrix: Matrix, options: Options) -> Solution:
+def solve_with(
+    library: Library, with_highs: Solver, others: Interface, matrix: Matrix, options: Options
+) -> Solution:
+    options = replace(options, solver=options.solver.lower())
+    if options.solver == "highs":
+        return _solve(library, with_highs, matrix, options)
+    with _quiet(), without_output():
+        others.check(options.solver)
+        solution = _solve(library, others.solve, matrix, options)
+    return with_all_digits(solution, matrix, options.solver)
+
+
+def _solve(library: Library, solver: Solver, matrix: Matrix, options: Options) -> Solution:
     instance, started = matrix.instance, time.perf_counter()
     with _quiet():
         module = load(library.source(instance.model, {}), library.name)
@@ -72,3 +88,18 @@ def _quiet() -> Iterator[None]:
         yield
     finally:
         logging.disable(before)
+
+
+@contextmanager
+def without_output() -> Iterator[None]:
+    """Solvers write to the standard output from C, before any option can stop them."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import highspy
@@ -13,6 +14,7 @@ import pulp
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving import highs_run
 from stordsl.solving.generated import solve_with
+from stordsl.solving.other_solvers import Ending, Interface, whole_seconds
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pulp import LIBRARY
 
@@ -20,7 +22,8 @@ _IS_VERSION_3 = hasattr(pulp, "LpStatus")
 
 
 def solve(matrix: Matrix, options: Options) -> Solution:
-    return solve_with(LIBRARY, _with_highs, matrix, options)
+    others = Interface("PuLP", _is_available, _with_other, _drop_objective)
+    return solve_with(LIBRARY, _with_highs, others, matrix, options)
 
 
 def _with_highs(problem: Any, options: Options) -> Solution:
@@ -48,3 +51,36 @@ def _restore_objective(highs: highspy.Highs, problem: Any) -> None:
         columns = np.arange(len(cost), dtype=np.int32)
         highs_run.accepted(highs.changeColsCost(len(cost), columns, cost), "the objective")
         highs_run.accepted(highs.changeObjectiveSense(highspy.ObjSense.kMaximize), "the objective")
+
+
+def _interface_name(solver: str) -> str | None:
+    """PuLP's interface to the solver's Python package, or else to its program."""
+    stem = "COIN" if solver == "cbc" else solver.upper()
+    names = [name for name in (f"{stem}_PY", stem, f"{stem}_CMD") if name in pulp.listSolvers()]
+    return next((name for name in names if pulp.getSolver(name, msg=False).available()), None)
+
+
+def _is_available(solver: str) -> bool:
+    return _interface_name(solver) is not None
+
+
+def _with_other(problem: Any, options: Options) -> Ending:
+    limit = None if options.time_limit is None else whole_seconds(options.time_limit)
+    gap: dict[str, Any] = {"gapRel": options.gap}
+    if options.solver == "glpk":
+        gap = {"options": ["--mipgap", str(options.gap)]}
+    solver = pulp.getSolver(_interface_name(options.solver), msg=False, timeLimit=limit, **gap)
+    with TemporaryDirectory() as folder:
+        solver.tmpDir = folder  # PuLP leaves some of its files behind
+        result = problem.solve(solver)
+    if _IS_VERSION_3:
+        ending = pulp.LpStatus[result]
+        has_solution = is_proved = result == pulp.LpStatusOptimal
+    else:
+        ending, has_solution = result.status.name, result.has_solution
+        is_proved = ending in ("Optimal", "GapLimit")
+    return Ending(ending, pulp.value(problem.objective) if has_solution else None, is_proved)
+
+
+def _drop_objective(problem: Any) -> None:
+    problem.setObjective(problem.objective - problem.objective)  # PuLP 3 must still find each term

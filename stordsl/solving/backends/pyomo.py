@@ -12,12 +12,14 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving import highs_run
 from stordsl.solving.generated import solve_with
+from stordsl.solving.other_solvers import Ending, Interface, native_options
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pyomo import LIBRARY
 
 
 def solve(matrix: Matrix, options: Options) -> Solution:
-    return solve_with(LIBRARY, _with_highs, matrix, options)
+    others = Interface("Pyomo", _is_available, _with_other, _drop_objective)
+    return solve_with(LIBRARY, _with_highs, others, matrix, options)
 
 
 def _with_highs(model: Any, options: Options) -> Solution:
@@ -32,3 +34,34 @@ def _with_highs(model: Any, options: Options) -> Solution:
             if id(variable) in columns:
                 variable.set_value(point[columns[id(variable)]], skip_validation=True)
     return replace(solution, build_seconds=seconds)
+
+
+def _factory(solver: str) -> Any:
+    """Pyomo's interface to the solver's Python package, or else to its program."""
+    names = (name for name in (f"{solver}_direct", solver) if name in pyo.SolverFactory)
+    found = map(pyo.SolverFactory, names)
+    return next((each for each in found if each.available(exception_flag=False)), None)
+
+
+def _is_available(solver: str) -> bool:
+    return _factory(solver) is not None
+
+
+def _objective(model: Any) -> Any:
+    return next(model.component_data_objects(pyo.Objective))
+
+
+def _with_other(model: Any, options: Options) -> Ending:
+    settings = {name.replace(".", "_"): value for name, value in native_options(options).items()}
+    results = _factory(options.solver).solve(model, options=settings, load_solutions=False)
+    ending = str(results.solver.termination_condition)
+    # GLPK's "feasible" is a stop at the gap, if it is not one at the time limit.
+    is_proved = ending == "optimal" or (ending, options.solver) == ("feasible", "glpk")
+    if not (len(results.solution) and (is_proved or ending in ("feasible", "maxTimeLimit"))):
+        return Ending("undefined" if (ending, options.solver) == ("other", "glpk") else ending)
+    model.solutions.load_from(results)
+    return Ending(ending, pyo.value(_objective(model)), is_proved)
+
+
+def _drop_objective(model: Any) -> None:
+    _objective(model).set_value(0)

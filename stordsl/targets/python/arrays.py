@@ -31,6 +31,8 @@ from stordsl.targets.python.printer import (
 )
 from stordsl.targets.python.text import keyword, string
 
+_SHORT = 16
+
 
 @dataclass(frozen=True)
 class _Mask(Expr):
@@ -45,13 +47,15 @@ class ArrayPrinter(Printer):
         self._indices = [*(index.name for index in model.indices), TIME]
         self._dimensions = Namespace(no_dimensions, self._indices)
         self._lags: set[str] = set()
-        # Of the statement in hand: its sums, and the names of their own that they have bound.
+        # Of the statement in hand: its sums, the names that they bind, and its named parts.
         self._sums: dict[tuple[e.Sum, Scope], Printed] = {}
         self._binders: set[str] = set()
+        self._locals: dict[str, str] = {}
 
     def prepared(self, caller: Callable[[], str]) -> str:
         self._sums.clear()
         self._binders.clear()
+        self._locals.clear()
         return super().prepared(caller)
 
     def dimension(self, index: str) -> str:
@@ -87,7 +91,25 @@ class ArrayPrinter(Printer):
 
     def _where(self, scope: Scope) -> str:
         condition = conditions.joined("and", scope.guards)
-        return "" if condition == TRUE else f"where={self.print(condition, Scope(scope.bound))}"
+        return keyword("where", self._condition(condition, scope))
+
+    def _condition(self, condition: Expr, scope: Scope) -> str:
+        """Nothing if it always holds. A long one gets a name, since it is often read again."""
+        text = "" if condition == TRUE else self.print(condition, Scope(scope.bound))
+        return text if len(text) <= _SHORT else self._local("holds", text)
+
+    def _local(self, wish: str, value: str) -> str:
+        if value not in self._locals:
+            count = sum(name.startswith(wish) for name in self._locals.values())
+            self._locals[value] = self.names.own(f"{wish}{count + 1 if count else ''}")
+            self.needed.append(f"{self._locals[value]} = {value}")
+        return self._locals[value]
+
+    def side(self, constraint: ir.Constraint, number: int) -> str:
+        """One side of a chain. One that two links share is worked out once."""
+        text = self.of(constraint, constraint.sides[number])
+        is_shared = 0 < number < len(constraint.operators)
+        return self._local("middle", text) if is_shared and " " in text else text
 
     def reference(self, ref: e.Ref, scope: Scope) -> str:
         declared = self.model.symbols[ref.name]

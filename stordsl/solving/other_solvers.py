@@ -1,0 +1,115 @@
+"""Runs a solver other than HiGHS through a modelling library, and settles what its answer means."""
+
+from __future__ import annotations
+
+import math
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from stordsl.errors import error, listed
+from stordsl.matrix.arrays import Matrix
+from stordsl.solving.backends import highs
+from stordsl.solving.protocol import Options, Solution, Status
+
+# Each solver's own names for the relative gap and the time limit.
+_OPTION_NAMES = {
+    "cbc": ("ratioGap", "sec"),
+    "copt": ("RelGap", "TimeLimit"),
+    "cplex": ("mip.tolerances.mipgap", "timelimit"),
+    "glpk": ("mipgap", "tmlim"),
+    "gurobi": ("MIPGap", "TimeLimit"),
+    "scip": ("limits/gap", "limits/time"),
+    "xpress": ("miprelstop", "timelimit"),
+}
+SOLVERS = tuple(_OPTION_NAMES)
+
+# The libraries mix these up, and GLPK says "undefined" for both.
+_NO_OPTIMUM = re.compile("infeasible|unbounded|undefined|empty", re.IGNORECASE)
+_THROUGH_FILES = ("cbc", "glpk")
+_LOST_DIGITS = 1e-5  # solution files hold as few as six digits
+
+
+@dataclass(frozen=True)
+class Ending:
+    text: str  # the library's word for it
+    objective: float | None = None  # if there is a schedule, which the model then holds
+    is_proved: bool = False
+
+
+@dataclass(frozen=True)
+class Interface:
+    library: str
+    is_available: Callable[[str], bool]
+    run: Callable[[Any, Options], Ending]
+    drop_objective: Callable[[Any], None]
+
+    def check(self, solver: str) -> None:
+        if solver not in SOLVERS or not self.is_available(solver):
+            found = ["highs", *filter(self.is_available, SOLVERS)]
+            message = f"{self.library} finds no solver '{solver}'"
+            raise error("E730", message, f"the solvers that it finds here are {listed(found)}")
+
+    def solve(self, model: Any, options: Options) -> Solution:
+        try:
+            return self._solve(model, options)
+        except KeyboardInterrupt:
+            return Solution("limit", interrupted=True)
+        except Exception as failure:  # each library and each solver has its own
+            message = f"{self.library} could not run '{options.solver}': {failure}"
+            raise error("E731", message, "check its licence, or use another --solver") from failure
+
+    def _solve(self, model: Any, options: Options) -> Solution:
+        started = time.monotonic()
+
+        def is_in_time() -> bool:
+            return options.time_limit is None or time.monotonic() - started < options.time_limit
+
+        ending = self.run(model, options)
+        if ending.objective is not None:
+            # PuLP 3 calls a schedule optimal that only the time limit has stopped at.
+            status: Status = "optimal" if ending.is_proved and is_in_time() else "feasible"
+            return Solution(status, ending.objective, point=np.empty(0))
+        if _NO_OPTIMUM.search(ending.text) and is_in_time():
+            self.drop_objective(model)
+            ending = self.run(model, options.after(time.monotonic() - started))
+            if ending.objective is not None:
+                return Solution("unbounded")
+            if _NO_OPTIMUM.search(ending.text) and is_in_time():
+                return Solution("infeasible")
+        note = f"{self.library} gives no schedule from {options.solver}, which says: {ending.text}"
+        return Solution("limit", notes=(note,))
+
+
+def native_options(options: Options) -> dict[str, float]:
+    """The gap and the time limit, under the solver's own names."""
+    gap, time_limit = _OPTION_NAMES[options.solver]
+    limit = {} if options.time_limit is None else {time_limit: whole_seconds(options.time_limit)}
+    return {gap: options.gap, **limit}
+
+
+def whole_seconds(limit: float) -> int:
+    """GLPK takes no fraction, and to some libraries 0 is no limit."""
+    return min(max(1, math.ceil(limit)), 2_000_000)
+
+
+def with_all_digits(solution: Solution, matrix: Matrix, solver: str) -> Solution:
+    """Moves a schedule that came through a text file by no more than the digits that it lost."""
+    if solution.point is None or solver not in _THROUGH_FILES:
+        return solution
+    point = matrix.rounded(solution.point)
+    slack = np.where(matrix.integer, 0, _LOST_DIGITS * np.abs(point) + 1e-7)
+    nearby = replace(
+        matrix,
+        column_lower=np.maximum(matrix.column_lower, point - slack),
+        column_upper=np.minimum(matrix.column_upper, point + slack),
+        integer=np.zeros_like(matrix.integer),
+    )
+    exact = highs.solve(nearby, Options())
+    if exact.status != "optimal":
+        return solution
+    return replace(solution, point=exact.point, objective=exact.objective)
