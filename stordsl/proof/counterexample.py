@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from stordsl import expressions as e
 from stordsl.proof.exact import conditions as c
+from stordsl.proof.exact import simplex
 from stordsl.proof.exact.effort import Undecided
 from stordsl.proof.exact.farkas import Witness, find_point
 from stordsl.proof.exact.hull import in_hull
@@ -57,21 +58,33 @@ def outside_of(
 
 
 def outside_hull(
-    study: Study, region: Region, frame: Frame, witness: Witness, relaxed: MixedSet, base: MixedSet
+    study: Study,
+    region: Region,
+    frame: Frame,
+    witness: Witness,
+    relaxed: MixedSet,
+    base: MixedSet,
+    is_vertex: bool = False,
 ) -> Counterexample:
+    """The witness's last row is a row of the hull turned round, or else a vertex's binary."""
+
     def is_sound(sample: Sample, point: Point) -> bool:
         shared = {column: value for column, value in point.items() if column not in relaxed.own}
         inside = all(row.holds(sample, point) for row in relaxed.rows)
         return inside and not in_hull(base.rows, base.binaries, sample, shared)
 
     # Flowing both ways at once is the fault that a modeller knows.
-    for exclusive in study.spec.model.exclusives[:1]:
+    for exclusive in study.spec.model.exclusives[:1] if not is_vertex else ():
         flowing = [Row.of({f"{name}[t]": -ONE}, "<") for name in exclusive.names]
         with suppress(Undecided):
             witness = find_point(region, [*flowing, *witness.rows], QUICK) or witness
     sample, point = _confirmed(study, region, frame, witness, base, is_sound)
-    facet = replace(-witness.rows[-1], relation="<=")
-    broken = _broken(base, sample, point) or Phrasing(study, [(frame, region)]).row(facet)
+    last = witness.rows[-1]
+    if is_vertex:
+        broken = f"binary {last.columns[0]}"
+    else:
+        phrasing = Phrasing(study, [(frame, region)])
+        broken = _broken(base, sample, point) or phrasing.row(replace(-last, relation="<="))
     finding = (
         f"The relaxation of {study.spec.name} has this point, "
         f"and no mix of integer points of {study.base.name} gives it."
@@ -98,8 +111,13 @@ def _confirmed(
         for param in params.values()
         if param.name == name_of(name) and isinstance(param.default, e.Number)
     }
+
+    def still_refutes(sample: Sample) -> bool:
+        point = simplex.solve(witness.rows, sample)
+        return isinstance(point, dict) and is_sound(sample, point)
+
     for start in _with_plain_powers(region, witness, names):
-        sample = round_params(region, start, names, defaults)
+        sample = round_params(region, start.sample, names, defaults, still_refutes)
         point = round_point(start.rows, sample)
         if is_real(sample, names) and region.allows(sample) and is_sound(sample, point):
             return sample, point

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from stordsl import ir
-from stordsl.proof.exact.conditions import Condition
+from stordsl.expressions import TIME
+from stordsl.proof.exact.conditions import Condition, HasSign
 from stordsl.proof.exact.farkas import implies
 from stordsl.proof.exact.hull import Piece, hull, pieces
+from stordsl.proof.exact.polynomials import Poly, cancel
 from stordsl.proof.exact.region import Assume, Region
 from stordsl.proof.exact.rows import Row, columns_of
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.lifting import Lifting
-from stordsl.proof.reader import FIRST, Frame
+from stordsl.proof.reader import FIRST, LAST, Frame
 from stordsl.proof.study import Study
 from stordsl.proof.tightness import claimed_frames, states
 
@@ -32,7 +34,15 @@ class Case:
 
     @property
     def guards(self) -> list[Condition]:
-        return [each.condition for each in self.region.choices if not isinstance(each, Assume)]
+        chosen = [each.condition for each in self.region.choices if not isinstance(each, Assume)]
+        return list(map(_counted_from_now, chosen)) if self.frame == FIRST else chosen
+
+
+def _counted_from_now(condition: Condition) -> Condition:
+    """In the first period `last == 1` is `t == last`, as the later periods have it."""
+    if isinstance(condition, HasSign) and (times := condition.poly.terms.get((LAST,))):
+        return replace(condition, poly=condition.poly + Poly({(): times, (TIME,): -times}))
+    return condition
 
 
 @dataclass(eq=False)
@@ -61,11 +71,18 @@ def derive_cases(study: Study, invariant: Invariant, lifting: Lifting | None) ->
         facets = (lifting.hull if lifting else hull)(
             region, whole.rows, whole.binaries, states(study)
         )
+        # The period before sees to a row on its values alone.
+        known = invariant.around(region, frame)
+        facets = [x for x in facets if _reads_now(x) or not implies(region, known, x)]
         parts = list(pieces(region, whole.rows, whole.binaries))
         return Case(frame, region, facets, parts, bounds, columns)
 
     frames = claimed if invariant.holds_at_start(study.base) else dict.fromkeys([*claimed, FIRST])
     return [case for frame in frames for case in study.cases(frame, partial(derive, frame))]
+
+
+def _reads_now(row: Row) -> bool:
+    return any(column.endswith("[t]") for column in row.columns)
 
 
 def _first_pieces(study: Study, invariant: Invariant, region: Region) -> list[Piece]:
@@ -95,7 +112,7 @@ def derived_entries(study: Study, cases: Sequence[Case], widen: bool) -> list[En
     """With `widen`, a row also stands in the other cases where it is valid, to need no guard."""
     found: dict[Row, Entry] = {}
     for case in cases:
-        for row in case.facets:
+        for row in (_simplest(case, facet) for facet in case.facets):
             found.setdefault(row, Entry()).rows[case] = row
     for row, entry in found.items() if widen else ():
         names = study.symbols.closure(row.symbols)
@@ -103,6 +120,18 @@ def derived_entries(study: Study, cases: Sequence[Case], widen: bool) -> list[En
             others = (case for case in cases if case not in entry.rows)
             entry.rows |= {case: row for case in others if is_valid(case, row)}
     return list(found.values())
+
+
+def _simplest(case: Case, row: Row) -> Row:
+    """`row` without a common factor that may be zero, if it is valid there too."""
+
+    def oriented(factor: Poly) -> Poly | None:
+        signs = case.region.signs(factor)
+        return factor if -1 not in signs else -factor if 1 not in signs else None
+
+    polys = cancel(list(row.coefficients.values()), oriented)
+    shorter = replace(row, terms=tuple(zip(row.coefficients, polys, strict=True)))
+    return shorter if shorter != row and row.columns and is_valid(case, shorter) else row
 
 
 def is_valid(case: Case, row: Row) -> bool:

@@ -18,16 +18,17 @@ from stordsl import ir
 from stordsl.errors import StorError, listed
 from stordsl.expressions import TIME
 from stordsl.proof.counterexample import Counterexample, outside_of
-from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.effort import Unanswered, Undecided
 from stordsl.proof.exact.inclusion import escape
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row
-from stordsl.proof.invariant import Invariant
+from stordsl.proof.invariant import Invariant, wrapping
 from stordsl.proof.reach import NOW, Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
 from stordsl.proof.study import Study
 
 _LONGEST_SEARCH = 4  # periods
+_SEARCH_WORK = 400_000
 _MOST_BINARIES = 6  # in a schedule that is searched
 
 
@@ -36,10 +37,11 @@ def refute_equivalence(study: Study, invariant: Invariant) -> Counterexample | N
     study.clock.stage("comparing the schedules")
     try:
         _prove(study, invariant)
-    except Undecided:
+    except Unanswered:
         study.clock.stage("looking for a schedule that differs")
-        if found := _search(study):
-            return found
+        with study.clock.allowing(_SEARCH_WORK):
+            if found := _search(study):
+                return found
         raise
     return None
 
@@ -113,15 +115,13 @@ def _prove(study: Study, invariant: Invariant) -> None:
     start_alike = _mean_the_same(map(e.Ref, study.lagged), study.base, study.spec)
     for inner, outer in pairs:
         known = invariant.rows if inner is study.base else invariant.kept_by(inner, invariant.rows)
-        frames = {LATER: known}
+        frames = [LATER]
         is_like_the_rest = study.is_uniform and start_alike and known == invariant.rows
         if not (is_like_the_rest and invariant.holds_at_start(inner)):
-            for cyclic in study.cyclic_choices():
-                frames[replace(FIRST, cyclic=cyclic)] = _wrapped(inner, cyclic, known)
-        for frame, rows in frames.items():
-            if any(
-                study.cases(frame, partial(_escapes, study, invariant, frame, rows, inner, outer))
-            ):
+            frames += [replace(FIRST, cyclic=cyclic) for cyclic in study.cyclic_choices()]
+        for frame in frames:
+            escapes = partial(_escapes, study, invariant, frame, known, inner, outer)
+            if any(study.cases(frame, escapes)):
                 raise Undecided(
                     f"a period of {inner.name} can break {outer.name}, "
                     "but no short schedule was found that reaches it"
@@ -138,14 +138,11 @@ def _escapes(
     region: Region,
 ) -> bool:
     source = study.mixed_set(inner, outer, region, frame)
-    source = source.within(invariant.around(region, frame, known))
+    if frame.cyclic is None:
+        source = source.within(invariant.around(region, frame, known))
+    else:
+        source = source.within(invariant.before(region, wrapping(inner, frame.cyclic), known))
     return bool(escape(region, source, study.mixed_set(outer, inner, region, frame)))
-
-
-def _wrapped(storage: Storage, cyclic: frozenset[str], known: list[Row]) -> list[Row]:
-    """What is known before the first period: only what wraps round from the last."""
-    wrapping = {f"{x.name}[t]" for x in storage.model.variables if x.cyclic or x.name in cyclic}
-    return [row for row in known if all(c in wrapping for c in row.columns if c.endswith("]"))]
 
 
 def _check_period_by_period(storage: Storage, other: Storage) -> None:
@@ -174,7 +171,7 @@ def _search(study: Study) -> Counterexample | None:
                 for found in study.cases(frame, partial(_differing, study, frame, inner, outer)):
                     if found:
                         return found
-            except (Undecided, StorError):  # a row may read a period that this horizon lacks
+            except (Unanswered, StorError):  # a row may read a period that this horizon lacks
                 continue
     return None
 

@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 
 from stordsl import expressions as e
 from stordsl.expressions import Expr, fresh_name
+from stordsl.proof.exact.conditions import Signs
 from stordsl.proof.exact.polynomials import ONE, ZERO, Monomial, Poly, Ratio, factors
 from stordsl.proof.exact.symbols import POWER, Symbols
 from stordsl.proof.reader import exact, name_of
 from stordsl.units import NO_UNIT, Unit
 
 _SEARCHED_TERMS = 10  # a longer sum is split in one way only
+_DT = e.Ref("dt[t]")  # a product ends with it
 
 
 def length(expr: Expr) -> float:
-    """How much there is to read. Brackets count, and so does a number other than 1."""
-    if isinstance(expr, e.Number):
-        return 0.5 if expr.value in (0, 1) else 0.7
-    own = 1 if isinstance(expr, e.Ref) else 0.1 if isinstance(expr, e.Add | e.Negate) else 0
+    """How much there is to read. `1 - x` is taken in at a glance."""
+    match expr:
+        case e.Number(value):
+            return 0.5 if value in (0, 1) else 0.7
+        case e.Ref():
+            return 1
+        case e.Add((e.Number(1), e.Negate(e.Ref()))):
+            return 1.05
+    own = 0.1 if isinstance(expr, e.Add | e.Negate) else 0
     return own + sum(map(length, e.children(expr)))
 
 
@@ -50,7 +57,7 @@ def multiplied(above: list[Expr], below: list[Expr]) -> Expr:
             pairs += [(x, d != divides) for x, d in zip(part.factors, part.divides, strict=True)]
         else:
             pairs.append((part, divides))
-    pairs = sorted((x for x in pairs if x[0] != e.Number(1.0)), key=lambda pair: pair[1])
+    pairs = sorted((x for x in pairs if x[0] != e.Number(1.0)), key=lambda pair: pair[0] == _DT)
     over, under = ([part for part, d in pairs if d == side] for side in (False, True))
     head = over or [e.Number(1.0)]
     tail = [e.Product(tuple(under), (False,) * len(under))] if len(under) > 1 else under
@@ -62,10 +69,14 @@ def multiplied(above: list[Expr], below: list[Expr]) -> Expr:
 
 class Formulas:
     def __init__(
-        self, symbols: Symbols, units: Mapping[str, Unit], names: dict[Ratio, str]
+        self,
+        symbols: Symbols,
+        units: Mapping[str, Unit],
+        names: dict[Ratio, str],
+        signs: Callable[[Poly], Signs],
     ) -> None:
         """`units` is empty if the spec names none. `names` holds its lets over params."""
-        self._symbols, self._units, self.names = symbols, dict(units), names
+        self._symbols, self._units, self.names, self._signs = symbols, dict(units), names, signs
         self.ones: dict[Unit, str] = {}  # a let of 1, to give a bare number its unit
         self._written: dict[Ratio, Expr] = {}
 
@@ -154,8 +165,7 @@ class Formulas:
             return
         sums = [part for part in above if len(part.terms) > 1]
         if len(above) + len(below) != 1 or not sums or abs(top) != abs(bottom):
-            over, under = ([self._factor(x) for x in _ordered(parts)] for parts in (above, below))
-            yield multiplied([_number(Fraction(top, bottom)), *over], under)
+            yield self._product(Fraction(top, bottom), above, below)
         if len(sums) == 1 and len(above) == 1:
             for part in _splits(ratio):
                 halves = (Ratio.of(half, ratio.below) for half in (part, ratio.above - part))
@@ -163,10 +173,17 @@ class Formulas:
                 is_negative = all(isinstance(term, e.Negate) for term in e.children(total))
                 yield e.Negate(added([e.Negate(total)])) if is_negative else total
 
-    def _factor(self, poly: Poly) -> Expr:
-        """A sum is turned so that it reads `1 - loss` or `level_max - level_min`."""
-        turned = len(poly.terms) > 1 and poly.terms[min(poly.terms, key=lambda m: (len(m), m))] < 0
-        return negated(self.write(Ratio(-poly))) if turned else self.write(Ratio(poly))
+    def _product(self, number: Fraction, above: tuple[Poly, ...], below: tuple[Poly, ...]) -> Expr:
+        """A sum is turned to be positive, as in `1 - loss`. One of open sign takes up a minus."""
+        parts = [*_ordered(above), *_ordered(below)]
+        signs = [self._signs(part) if len(part.terms) > 1 else frozenset({1}) for part in parts]
+        turned = [1 not in each for each in signs]
+        number = -number if sum(turned) % 2 else number
+        if number < 0 and (open_signs := [at for at, each in enumerate(signs) if each >= {-1, 1}]):
+            turned[open_signs[0]], number = True, -number
+        pairs = zip(parts, turned, strict=True)
+        written = [self.write(Ratio(-part if is_turned else part)) for part, is_turned in pairs]
+        return multiplied([_number(number), *written[: len(above)]], written[len(above) :])
 
 
 def _ordered(parts: tuple[Poly, ...]) -> list[Poly]:

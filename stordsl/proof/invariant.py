@@ -15,10 +15,10 @@ from stordsl.proof.exact import simplex
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.farkas import implies
 from stordsl.proof.exact.hull import pieces
-from stordsl.proof.exact.polynomials import ONE, ZERO, Poly, Ratio, product
+from stordsl.proof.exact.polynomials import ZERO, Poly, Ratio, product
 from stordsl.proof.exact.projection import project, prune
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Row, columns_of, from_form
+from stordsl.proof.exact.rows import CONSTANT, Row, columns_of, from_form, pinned
 from stordsl.proof.exact.symbols import Symbols
 from stordsl.proof.reach import Storage
 from stordsl.proof.reader import FIRST, LATER, UNIT, Frame, name_of
@@ -35,6 +35,21 @@ class Invariant:
         self.rows = self.kept_by(study.base, proposed)
         if origin and self.rows != proposed:
             self.rows = self.kept_by(study.base, self._proposed(study.base))
+        if not self.holds_at_start(study.base):
+            self._widen_to_start()
+
+    def _widen_to_start(self) -> None:
+        """Gives up the rows that `initial` may break, if the others bound as much."""
+        whole, base = self.rows, self._study.base
+        self.rows = [x for x in whole if not self.is_steady(x) or self.holds_at_start(base, [x])]
+        region = self._study.region(LATER)
+        if region and self._loose(region, self.rows) != self._loose(region, whole):
+            self.rows = whole
+
+    def _loose(self, region: Region, rows: Sequence[Row]) -> list[str]:
+        state = [name + NOW for name in self._study.lagged]
+        untimed = {column: 0 for column in columns_of(rows) if not column.endswith("]")}
+        return _unbounded(region, [row.fixed(untimed) for row in rows], state)
 
     def kept_by(self, storage: Storage, rows: Sequence[Row]) -> list[Row]:
         """The rows that a period of `storage` implies, whatever came before it."""
@@ -52,23 +67,23 @@ class Invariant:
         kept = [x for frame in study.frames for x in study.cases(frame, partial(kept_in, frame))]
         return [row for row in rows if all(row in each for each in kept)]
 
-    def before(self, columns: Collection[str], rows: Sequence[Row] | None = None) -> list[Row]:
-        """The rows for period t-1, less those that read a lagged value outside `columns`."""
-        symbols = self._study.symbols
-        shifted = (_shifted(symbols, row) for row in (self.rows if rows is None else rows))
-        return [x for x in shifted if all(c in columns for c in x.columns if c.endswith(BEFORE))]
+    def before(self, region: Region, columns: Collection[str], rows: Sequence[Row]) -> list[Row]:
+        """What `rows` say of period t-1, with the values outside `columns` projected out."""
+        shifted = [_shifted(self._study.symbols, row) for row in rows]
+        others = [x for x in columns_of(shifted) if x.endswith(BEFORE) and x not in columns]
+        return project(region, shifted, others, exact=False) if others else shifted
 
     def around(self, region: Region, frame: Frame, rows: Sequence[Row] | None = None) -> list[Row]:
         """What is known of the lagged values that the period reads."""
         study = self._study
         read = columns_of(x for each in study.storages for x in study.rows(each, region, frame))
-        return self.before(read, rows)
+        return self.before(region, read, self.rows if rows is None else rows)
 
     def is_steady(self, row: Row) -> bool:
         """Whether it is the same in every period."""
         return not any(name.endswith("]") for name in self._study.symbols.closure(row.symbols))
 
-    def holds_at_start(self, storage: Storage) -> bool:
+    def holds_at_start(self, storage: Storage, only: Sequence[Row] | None = None) -> bool:
         """Whether the first period starts inside it, from `initial` or under any `cyclic`."""
         study = self._study
 
@@ -80,10 +95,10 @@ class Invariant:
                 fraction = compared((value * (value - UNIT)).above, "!=")
                 if is_binary and (form.keys() - {CONSTANT} or region.may(fraction)):
                     return False
-            wanted = self.around(region, FIRST)
+            wanted = self.around(region, FIRST, only)
             return all(implies(region, rows, row) for row in wanted)
 
-        return all(map(self.is_steady, self.rows)) and all(
+        return all(map(self.is_steady, only or self.rows)) and all(
             all(study.cases(FIRST, partial(holds_in, cyclic))) for cyclic in study.cyclic_choices()
         )
 
@@ -96,13 +111,13 @@ class Invariant:
             study.rows(each, region, replace(FIRST, cyclic=cyclic))
         reader = study.reader(storage, FIRST, region)
         variables = [each for each in storage.model.variables if each.name in study.lagged]
-        wrapped = [x.name + BEFORE for x in variables if x.cyclic or x.name in cyclic]
         starts = {
             each.name + BEFORE: reader.form(each.initial, {})
             for each in variables
             if each.initial and each.name not in cyclic
         }
-        rows = self.before(wrapped, [row for row in self.rows if self.is_steady(row)])
+        steady = [row for row in self.rows if self.is_steady(row)]
+        rows = self.before(region, wrapping(storage, cyclic), steady)
         rows += [from_form(region, {**form, c: -UNIT}, "==") for c, form in starts.items()]
         untimed = study.rows(storage, region, FIRST)
         return [*rows, *(x for x in untimed if not any("[" in c for c in x.columns))], starts
@@ -112,7 +127,7 @@ class Invariant:
 
         def loose_in(region: Region) -> list[str]:
             rows = [*study.rows(study.base, region, LATER), *self.around(region, LATER)]
-            return _unbounded(region, rows)
+            return _unbounded(region, rows, columns_of(rows))
 
         loose = [column for found in study.cases(LATER, loose_in) for column in found]
         if names := list(dict.fromkeys(map(name_of, loose))):
@@ -139,27 +154,32 @@ class Invariant:
             # What holds only because periods are short is of no use to a modeller.
             lasting = [row for row, names in reads if DT + NOW not in names]
             for found in (lasting, [row for row, _ in reads]):
-                if set(state) <= set(columns_of(found)) - set(_unbounded(region, found)):
+                if not _unbounded(region, found, state):
                     return [x for x in prune(region, found) if set(x.columns) & set(state)]
         return [row for row in found if set(row.columns) & set(state)]
+
+
+def wrapping(storage: Storage, cyclic: frozenset[str]) -> list[str]:
+    """The lagged columns of the first period that hold values of the last."""
+    return [x.name + BEFORE for x in storage.model.variables if x.cyclic or x.name in cyclic]
 
 
 def _is_of_now(name: str) -> bool:
     return name.endswith(NOW) or (name not in ("t", "last") and not name.endswith("]"))
 
 
-def _unbounded(region: Region, rows: Sequence[Row]) -> list[str]:
+def _unbounded(region: Region, rows: Sequence[Row], columns: Sequence[str]) -> list[str]:
     """The columns along which the rows let a point run off, at each of a few samples."""
     rays = [Row.of({c: row[c] for c in row.columns}, row.relation) for row in rows]
 
     def runs_off(column: str) -> bool:
-        ways = Row.of({column: ONE}, "==").breaches()
+        ways = pinned(column, 0).breaches()
         return all(
             any(isinstance(simplex.solve([*rays, way], sample), dict) for way in ways)
             for sample in region.samples[:3]
         )
 
-    return [column for column in columns_of(rows) if runs_off(column)]
+    return [column for column in columns if runs_off(column)]
 
 
 def _shifted(symbols: Symbols, row: Row) -> Row:

@@ -33,11 +33,12 @@ class Lifting:
         return [row for part in parts for row in self._named(region, part)]
 
     def _named(self, region: Region, part: Lifted) -> list[Row]:
-        """A weight that the binaries give, or a share that is the whole, needs no variable."""
+        """A share that is the whole needs no variable, nor do weights that the binaries give."""
         count = Counter(copy.column for copy in part.copies.values())
-        needless = [
-            x for x, c in part.copies.items() if c.column == CONSTANT or count[c.column] == 1
-        ]
+        needless = [name for name, copy in part.copies.items() if count[copy.column] == 1]
+        weights = [name for name, copy in part.copies.items() if copy.column == CONSTANT]
+        if set(weights).isdisjoint(columns_of(solve_equalities(region, part.rows, weights)[1])):
+            needless += weights
         rows = []
         for row in part.rows:
             modes = {_mode(part.copies[x].assignment) for x in row.columns if x in part.copies}
@@ -54,21 +55,21 @@ class Lifting:
         key = copy.column, _mode(copy.assignment)
         if key not in self._names:
             whole = self._storage.variables.get(name_of(copy.column))
-            name = f"{_word(copy.column) if whole else 'weight'}_{key[1]}"
+            name = f"{word_for(copy.column) if whole else 'weight'}_{key[1]}"
             name = fresh_name(name, self._taken) if name in self._taken else name
             self._taken.add(name)
             self._names[key] = name
             self.variables[name] = ir.Variable(
-                name=name, indices=(TIME,), unit=whole and whole.unit
+                name=name, indices=(TIME,), unit=whole.unit if whole else None
             )
         return f"{self._names[key]}[t]"
 
 
-def _word(column: str) -> str:
+def word_for(column: str) -> str:
     return name_of(column) + "_before" * column.endswith("[t-1]")
 
 
 def _mode(assignment: Assignment) -> str:
-    if on := [_word(column) for column, value in assignment.items() if value]:
+    if on := [word_for(column) for column, value in assignment.items() if value]:
         return "if_" + "_and_".join(on)
-    return "unless_" + "_or_".join(map(_word, assignment))
+    return "unless_" + "_or_".join(map(word_for, assignment))

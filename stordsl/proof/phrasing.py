@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations
 
@@ -10,12 +10,11 @@ from stordsl import expressions as e
 from stordsl.errors import StorError
 from stordsl.expressions import TIME, Expr
 from stordsl.language.printer import expression
-from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign
+from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign, Signs, sign
 from stordsl.proof.exact.farkas import is_empty
-from stordsl.proof.exact.inclusion import pinned
 from stordsl.proof.exact.polynomials import ZERO, Poly, Ratio
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Form, Row
+from stordsl.proof.exact.rows import CONSTANT, Form, Row, pinned
 from stordsl.proof.formulas import Formulas, added, length, multiplied, negated
 from stordsl.proof.reach import NOW
 from stordsl.proof.reader import LATER, UNIT, Frame, name_of
@@ -47,7 +46,7 @@ class Phrasing:
                     self._lets[label] = {column: ratio for column, ratio in form.items() if ratio}
                 elif form[CONSTANT].constant is None:
                     names.setdefault(form[CONSTANT], label)
-        self.formulas = Formulas(study.symbols, units, names)
+        self.formulas = Formulas(study.symbols, units, names, self._signs)
 
     def declare(self, name: str, unit: Unit | None) -> None:
         self._order.append(name)
@@ -59,7 +58,7 @@ class Phrasing:
     def comparison(self, row: Row, equalities: Sequence[Row] = ()) -> e.Compare:
         """`equalities` may be used to put one variable in the place of others."""
         ways = [self._shortest(form, row.relation) for form in self._variants(row, equalities)]
-        return min(ways, key=lambda way: length(way[0]))[0]
+        return min(ways, key=self._burden)[0]
 
     def natural(self, row: Row) -> Form:
         """`row`, scaled as it reads best."""
@@ -78,7 +77,7 @@ class Phrasing:
         written = (self.formulas.standing_alone(Ratio(side), unit) for side in sides)
         return e.Compare(tuple(written), (OPERATOR_OF[signs],))
 
-    def continuous(self, columns: Iterator[str] | Sequence[str] | Form) -> list[str]:
+    def continuous(self, columns: Iterable[str]) -> list[str]:
         found = [x for x in columns if x != CONSTANT and name_of(x) not in self._binaries]
         return sorted(found, key=lambda column: (self._order.index(name_of(column)), column))
 
@@ -99,6 +98,10 @@ class Phrasing:
         found = {region.positive(poly) for _, region in self._cases}
         return found.pop() if len(found) == 1 else None
 
+    def _signs(self, poly: Poly) -> Signs:
+        """Those that the samples show, which is enough to choose a wording."""
+        return frozenset(sign(x(poly)) for _, region in self._cases for x in region.samples)
+
     def _variants(self, row: Row, equalities: Sequence[Row]) -> Iterator[Form]:
         form = _form(row)
         yield form
@@ -115,7 +118,14 @@ class Phrasing:
             self._study.clock.check()
             scaled = {column: ratio / scale for column, ratio in form.items()}
             ways.append((self._with_lets(scaled, relation), scaled))
-        return min(ways, key=lambda way: length(way[0]))
+        return min(ways, key=self._burden)
+
+    def _burden(self, way: tuple[e.Compare, Form]) -> float:
+        """A row on a state, such as a level, reads best with that state once and bare."""
+        comparison, form = way
+        states = [form[column] for column in form if name_of(column) in self._study.lagged]
+        is_bare = not states or states[0] in (UNIT, -UNIT)
+        return length(comparison) + 2 * (not is_bare) + 2 * (len(states) > 1)
 
     def _size(self, ratio: Ratio) -> Ratio | None:
         above, below = self.positive(ratio.above), self.positive(ratio.below)
@@ -127,10 +137,10 @@ class Phrasing:
             ways = []
             for label, let in self._lets.items():
                 columns = self.continuous(let)
-                if columns and form.keys() >= set(columns) and self._size(let[columns[0]]):
+                if columns and form.keys() >= set(columns):
                     times = form[columns[0]] / let[columns[0]]
                     changed = {**_less(form, times, let), label: times}
-                    if changed.keys().isdisjoint(columns):
+                    if changed.keys().isdisjoint(columns) and self.positive(times.below):
                         ways.append((self._laid_out(changed, relation), changed))
             shortest = min(ways, key=lambda way: length(way[0]), default=None)
             if not shortest or length(shortest[0]) >= length(best):
@@ -138,37 +148,34 @@ class Phrasing:
             best, form = shortest
 
     def _laid_out(self, form: Form, relation: str) -> e.Compare:
-        """The flows on the left and their limit on the right, each without a leading minus."""
-        formulas, columns = self.formulas, self.continuous(form)
+        """The flows on the left, and on the right what limits them."""
+        formulas = self.formulas
+        columns = self.continuous(form) or [column for column in form if column != CONSTANT]
         lead = next(iter([*columns, *form]), CONSTANT)
         unit = formulas.unit(lead) * formulas.unit_of(form.get(lead, UNIT))
-        flows = self._grouped({column: form[column] for column in columns}, unit)
+        falling = [x for x in columns if 1 not in self._signs(form[x].above * form[x].below)]
+        is_state = name_of(lead) in self._study.lagged or relation == "=="
+        if is_turned := lead in falling and (is_state or falling == columns):
+            form = {column: -ratio for column, ratio in form.items()}
+            falling = [column for column in columns if column not in falling]
         limit = {column: -ratio for column, ratio in form.items() if column not in columns}
-        is_turned = relation == "<=" and bool(flows) and isinstance(flows[0], e.Negate)
-        if is_turned:
-            flows, limit = [negated(x) for x in flows], {x: -y for x, y in limit.items()}
+        left = self._grouped({x: form[x] for x in columns if x not in falling}, unit)
         right = min(self._limits(limit, unit), key=lambda terms: sum(map(length, terms)))
-        right += [negated(flow) for flow in flows if isinstance(flow, e.Negate)]
-        left = [flow for flow in flows if not isinstance(flow, e.Negate)]
+        right += self._grouped({column: -form[column] for column in falling}, unit)
         if not left:
             left = [negated(term) for term in right if isinstance(term, e.Negate)]
             right = [term for term in right if not isinstance(term, e.Negate)]
-        return e.Compare((added(left), added(right)), (">=" if is_turned else relation,))
+        operator = ">=" if is_turned and relation == "<=" else relation
+        return e.Compare((added(left), added(right)), (operator,))
 
     def _grouped(self, form: Form, unit: Unit) -> list[Expr]:
         """A term for each coefficient, with the variables that share it in brackets."""
         groups: dict[Ratio, list[Expr]] = {}
         for column, ratio in form.items():
             ratio = self.formulas.in_unit(ratio, unit / self.formulas.unit(column))
-            if -ratio in groups and -ratio not in (UNIT, -UNIT):
-                groups[-ratio].append(e.Negate(e.Ref(column)))
-            else:
-                groups.setdefault(ratio, []).append(e.Ref(column))
-        return [
-            multiplied([self.formulas.write(ratio), added(parts)], [])
-            for ratio, shared in groups.items()
-            for parts in ([[x] for x in shared] if ratio in (UNIT, -UNIT) else [shared])
-        ]
+            groups.setdefault(ratio, []).append(e.Ref(column))
+        write = self.formulas.write
+        return [multiplied([write(ratio), added(shared)], []) for ratio, shared in groups.items()]
 
     def _limits(self, limit: Form, unit: Unit) -> Iterator[list[Expr]]:
         """By its value in each mode, or by the coefficient of each binary."""

@@ -68,7 +68,8 @@ def examine(model: ir.Model) -> Storage:
             message = f"'{variable.name}' is a general integer, and proofs take only binaries"
             remedy = "write it as a sum of binaries, or make it continuous"
             raise error("E802", message, remedy, variable.at)
-    local, spanning, lagged = [], [], {}
+    local, spanning = [], []
+    lagged: dict[str, None] = {}
     for constraint in model.constraints:
         found = [term for term in _terms(model, constraint) if term.variable]
         shifts = [_shift(constraint, term) for term in found]
@@ -119,18 +120,9 @@ def _too_far(constraint: ir.Constraint, ref: e.Ref, is_lead: bool) -> StorError:
 def aligned(model: ir.Model, other: ir.Model) -> ir.Model:
     """`model` with a variable for each of its lets that `other` has as a variable."""
     for name, own in model.symbols.items():
-        theirs = other.symbols.get(name)
-        if not theirs or (isinstance(own, ir.Let) and isinstance(theirs, ir.Let)):
-            continue
-        if isinstance(own, ir.Param) and isinstance(theirs, ir.Param):
-            if own.derived or theirs.derived or own.timed == theirs.timed:
-                continue
-        elif own.timed == theirs.timed and ir.Param not in (type(own), type(theirs)):
-            continue
-        elif ir.Variable not in (type(own), type(theirs)):
-            continue
-        message = f"'{name}' is a different kind of thing in '{model.name}' and in '{other.name}'"
-        raise error("E809", message, "declare it alike in both, or rename one", own.at)
+        if name in other.symbols and _clash(own, other.symbols[name]):
+            message = f"'{name}' is not the same kind of thing in '{model.name}' and '{other.name}'"
+            raise error("E809", message, "declare it alike in both, or rename one", own.at)
     shared = {variable.name for variable in other.variables}
     lets = [let for let in model.lets if let.name in shared and not let.partial]
     definitions = [
@@ -148,3 +140,13 @@ def aligned(model: ir.Model, other: ir.Model) -> ir.Model:
         lets=tuple(let for let in model.lets if let not in lets),
         constraints=(*model.constraints, *definitions),
     )
+
+
+def _clash(own: ir.Symbol, theirs: ir.Symbol) -> bool:
+    """Whether one name would stand for two things. Lets are written out, and leave no name."""
+    pair = own, theirs
+    if all(isinstance(each, ir.Param) and not each.derived for each in pair):
+        return own.timed != theirs.timed
+    has_param = any(isinstance(each, ir.Param) for each in pair)
+    has_variable = any(isinstance(each, ir.Variable) for each in pair)
+    return has_variable and (has_param or own.timed != theirs.timed)

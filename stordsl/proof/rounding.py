@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from stordsl.proof.exact import simplex
-from stordsl.proof.exact.farkas import Witness
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Point, Row, columns_of
 from stordsl.proof.exact.symbols import Sample
@@ -27,10 +26,13 @@ def is_real(sample: Sample, names: Sequence[str]) -> bool:
 
 
 def round_params(
-    region: Region, witness: Witness, names: Sequence[str], defaults: Mapping[str, Fraction]
+    region: Region,
+    sample: Sample,
+    names: Sequence[str],
+    defaults: Mapping[str, Fraction],
+    will_do: Callable[[Sample], bool],
 ) -> Sample:
     """`names` are all the symbols that bear on it. A param takes its default where it can."""
-    sample = witness.sample
     free = [name for name in names if name not in region.symbols.applications]
     free.sort(key=lambda name: name not in defaults)
     for _ in range(_SWEEPS):
@@ -47,7 +49,7 @@ def round_params(
                     continue
                 if not was_real and value in liked and not is_real(moved, names):
                     continue
-                if isinstance(simplex.solve(witness.rows, moved), dict):
+                if will_do(moved):
                     sample = moved
                     break
         if sample is start:

@@ -16,7 +16,7 @@ from stordsl.language.library import spec_from_text
 from stordsl.language.syntax import Replace, Spec
 from stordsl.progress import Report, silent
 from stordsl.proof import derivation
-from stordsl.proof.exact.effort import Clock, OutOfTime, Undecided
+from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.lifting import Lifting
@@ -24,6 +24,7 @@ from stordsl.proof.merging import merged
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import NOW, examine, storage_model
 from stordsl.proof.study import Study
+from stordsl.proof.tightness import PROJECTION_WORK
 from stordsl.proof.verify import simpler_origin, verify_by
 from stordsl.proof.writing import Writer, spec_text
 
@@ -57,8 +58,8 @@ def tighten(
         text = spec_text(name, spec, paragraphs, path.parent if path else None)
         tight = spec_from_text(text, str(path or f"<{name}>"))
         result = verify_by(clock, tight, tight.tightens, {})
-    except Undecided as undecided:
-        return Tightening(name, "unknown", notes=(f"No hull was found: {undecided}.{advice}",))
+    except Unanswered as reason:
+        return Tightening(name, "unknown", notes=(f"No hull was found: {reason}.{advice}",))
     except OutOfTime:
         return Tightening(name, "unknown", notes=(f"The time limit was reached.{advice}",))
     if result.status != "proved":
@@ -86,7 +87,8 @@ def _derive(
     clock.stage("deriving the hull")
     taken = {each.name for each in spec.statements if isinstance(each, ir.Declaration)}
     lifting = Lifting(storage, taken) if lifted else None
-    cases = derivation.derive_cases(study, invariant, lifting)
+    with clock.allowing(PROJECTION_WORK):
+        cases = derivation.derive_cases(study, invariant, lifting)
 
     clock.stage("shortening the rows")
     phrasing = Phrasing(study, [(case.frame, case.region) for case in cases])

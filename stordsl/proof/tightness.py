@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 
 from stordsl.proof.counterexample import Counterexample, outside_hull, outside_of
-from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.effort import Unanswered, Undecided
 from stordsl.proof.exact.farkas import Witness
 from stordsl.proof.exact.hull import hull
-from stordsl.proof.exact.inclusion import MixedSet, breach, escape
+from stordsl.proof.exact.inclusion import MixedSet, breach, escape, stray_vertex
 from stordsl.proof.exact.projection import project
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row, columns_of
@@ -18,6 +18,8 @@ from stordsl.proof.invariant import NOW, Invariant
 from stordsl.proof.reach import Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
 from stordsl.proof.study import Study
+
+PROJECTION_WORK = 250_000  # see `Clock.spend`; some fifteen seconds
 
 
 def claimed_frames(study: Study, invariant: Invariant) -> list[Frame]:
@@ -41,9 +43,10 @@ def refute_hull(
     """None if it is proved. `origin` is a simpler storage that the base claims to tighten."""
     study.clock.stage("comparing the relaxation with the hull")
     for frame in claimed_frames(study, invariant):
-        for found in study.cases(frame, partial(_refute_in, study, invariant, origin, frame)):
-            if found:
-                return found
+        with study.clock.allowing(3 * PROJECTION_WORK):
+            for found in study.cases(frame, partial(_refute_in, study, invariant, origin, frame)):
+                if found:
+                    return found
     return None
 
 
@@ -65,10 +68,21 @@ def _refute_in(
     direct = [row for row in exact.rows if not set(row.columns) & set(exact.own)]
     with suppress(Undecided):
         witness = breach(region, relaxed.rows, direct)
-    if not witness and not (stated.own and _is_lifted_hull(region, stated, exact)):
-        simplest = _simplest(study, region, frame, origin, exact, known)
-        witness = _beyond_hull(study, region, relaxed.rows, simplest)
-    return witness and outside_hull(study, region, frame, witness, relaxed, exact)
+    if witness:
+        return outside_hull(study, region, frame, witness, relaxed, exact)
+    if stated.own and _is_lifted_hull(region, stated, exact):
+        return None
+    # A vertex is far quicker to find than the row that cuts it off, but names no such row.
+    vertex = stray_vertex(region, stated, exact)
+    try:
+        with study.clock.allowing(PROJECTION_WORK // 10) if vertex else nullcontext():
+            simplest = _simplest(study, region, frame, origin, exact, known)
+            witness = _beyond_hull(study, region, relaxed.rows, simplest)
+    except Unanswered:
+        if not vertex:
+            raise
+        return outside_hull(study, region, frame, vertex, relaxed, exact, is_vertex=True)
+    return outside_hull(study, region, frame, witness, relaxed, exact) if witness else None
 
 
 def _beyond_hull(

@@ -13,7 +13,7 @@ from stordsl.language.syntax import Spec
 from stordsl.progress import Report, silent
 from stordsl.proof.counterexample import Counterexample
 from stordsl.proof.equivalence import refute_equivalence, with_ends
-from stordsl.proof.exact.effort import Clock, OutOfTime, Undecided
+from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values, shown
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.phrasing import Phrasing
@@ -66,8 +66,8 @@ def verify_by(
         try:
             found.extend(counterexamples := list(filter(None, [refute()])))
             answers[claim] = "refuted" if counterexamples else "proved"
-        except Undecided as undecided:
-            study.notes[f"'{claim}' is unknown: {undecided}."] = None
+        except Unanswered as reason:
+            study.notes[f"'{claim}' is unknown: {reason}."] = None
 
     try:
         clock.stage("finding what a period guarantees")
@@ -79,8 +79,8 @@ def verify_by(
         if base:
             ask("equivalent", lambda: _equivalence(study, invariant, origin))
         ask("hull", lambda: refute_hull(study, invariant, origin))
-    except Undecided as undecided:
-        study.notes[f"No proof could start: {undecided}."] = None
+    except Unanswered as reason:
+        study.notes[f"No proof could start: {reason}."] = None
     except OutOfTime:
         study.notes["The time limit was reached."] = None
     return Verification(
@@ -150,5 +150,6 @@ def _about(study: Study, invariant: Invariant) -> list[str]:
     if not (region and invariant.rows):
         return []
     phrasing = Phrasing(study, [(LATER, region)])
-    rows = invariant.before([f"{name}[t-1]" for name in study.lagged])
-    return [f"A period starts with {' and '.join(map(phrasing.row, rows))}."]
+    rows = invariant.before(region, [f"{name}[t-1]" for name in study.lagged], invariant.rows)
+    stated = sorted(map(phrasing.row, rows))
+    return [f"Each period starts with {', '.join(stated)}."]

@@ -15,6 +15,8 @@ from stordsl.language.syntax import Drop, Replace, Spec
 from stordsl.proof.derivation import Case, Entry
 from stordsl.proof.exact.conditions import Condition
 from stordsl.proof.exact.polynomials import Poly, Ratio
+from stordsl.proof.exact.rows import Row
+from stordsl.proof.lifting import word_for
 from stordsl.proof.merging import direction
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import NOW
@@ -42,7 +44,9 @@ class Writer:
         new: list[ir.Statement] = []
         for entry in (entry for entry in after if not entry.inherited):
             name = self._successor(entry, lost, changes)
-            constraint = self._constraint(entry, name or self._name(entry, before), equalities)
+            constraint = self._constraint(
+                entry, name or self._name(entry, [*lost, *before]), equalities
+            )
             if name:
                 changes[name] = Replace(statement=replace(constraint, description=""))
             else:
@@ -83,52 +87,57 @@ class Writer:
 
     def _name(self, entry: Entry, inherited: Sequence[Entry]) -> str:
         """After the constraint that it is most like, and what sets it apart from that."""
-        row = entry.row
-        own = [name_of(column) for column in self._phrasing.continuous(row.columns)]
-        sources = [x for x in inherited if x.inherited and x.inherited[0].name in row.origins]
+        row, phrasing = entry.row, self._phrasing
+        columns = phrasing.continuous(row.columns) or row.columns
         known = self._study.base.variables.keys() | {x.name for x in self._study.base.local}
-        modes = [name for name in row.origins if name not in known]
-        if sources:
-            source = max(sources, key=lambda x: self._likeness(own, x))
-            stem, theirs = source.row.origins[0], [*map(name_of, source.row.columns)]
-        elif row.relation == "==" and own and not modes:
-            return self._fresh(f"{own[0]}_split")
-        else:
-            stem, theirs = f"{(row.origins or own or ['mode'])[0]}_bound", own
-        apart = modes or [name for name in own if name not in theirs]
-        choices = [f"{stem}_{name}" for name in apart] or [f"{stem}_by_mode"]
-        return self._fresh(next((x for x in choices if x not in self._taken), choices[0]))
+        sources = [x.row for x in inherited if x.row.origins[0] in row.origins]
+        if modes := [name for name in row.origins if name not in known]:
+            return self._fresh(f"{row.origins[0]}_{modes[0]}")
+        if columns and row.relation == "==" and not sources:
+            return self._fresh(f"{word_for(columns[0])}_split")
+        if len(columns) == 1 or not sources:
+            is_floor = bool(columns) and phrasing.positive(row[columns[0]]) == -row[columns[0]]
+            stem, *others = [*map(name_of, columns[:2])] or ["params"]
+            return self._fresh("_".join([stem, "floor" if is_floor else "limit", *others]))
+        own = [name_of(column) for column in columns]
 
-    def _likeness(self, own: list[str], source: Entry) -> tuple[int, int]:
-        theirs = [name_of(column) for column in self._phrasing.continuous(source.row.columns)]
-        return sum(name in self._study.lagged for name in theirs), len(set(own) & set(theirs))
+        def likeness(source: Row) -> float:
+            theirs = set(map(name_of, phrasing.continuous(source.columns)))
+            shared = theirs.intersection(own)
+            overlap = len(shared) / len(theirs.union(own))
+            return 1 if theirs <= set(self._study.lagged) & shared else overlap
+
+        source = max(sources, key=likeness)
+        apart = [name for name in own if name not in map(name_of, source.columns)]
+        choices = [f"{source.origins[0]}_{name}" for name in (*apart, "by_mode")]
+        return self._fresh(next((x for x in choices if x not in self._taken), choices[0]))
 
     def _fresh(self, name: str) -> str:
         name = fresh_name(name + "_", self._taken) if name in self._taken else name
         self._taken.add(name)
         return name
 
-    def _constraint(self, entry: Entry, name: str, equalities: list) -> ir.Constraint:
+    def _constraint(self, entry: Entry, name: str, equalities: list[Row]) -> ir.Constraint:
         self._name_limits(entry, name)
         comparison = self._phrasing.comparison(entry.row, equalities)
         declared = {each.name for each in self._study.base.local}
         sources = [origin for origin in entry.row.origins if origin in declared]
+        is_evident = all(map(name.startswith, sources))
         return ir.Constraint(
             name=name,
             indices=(TIME,),
             where=self._guard(entry),
             sides=comparison.operands,
             operators=comparison.operators,
-            description=f"from {', '.join(sources)}"
-            if sources and not name.startswith(sources[0]) or len(sources) > 1
-            else "",
+            description="" if is_evident else f"from {', '.join(sources)}",
         )
 
     def _name_limits(self, entry: Entry, stem: str) -> None:
         formulas, symbols = self._phrasing.formulas, self._study.symbols
         for symbol in dict.fromkeys(entry.row.symbols):
             ratio = Ratio(Poly.symbol(symbol))
-            if symbol in symbols.applications and ratio not in formulas.names:
+            is_limit = symbol in symbols.applications and symbol not in symbols.powers([symbol])
+            if is_limit and ratio not in formulas.names:
                 timed = any(
                     name.endswith("]") or name == TIME for name in symbols.closure([symbol])
                 )
@@ -201,7 +210,8 @@ def _lines(statement: ir.Statement) -> str:
     lines, body = [head + mark.rstrip()], "    " + body
     while len(body) > _WIDTH and (cut := _best_break(body)):
         lines.append(body[:cut].rstrip())
-        body = "    " + body[cut:].lstrip()
+        body = body[cut:].lstrip()
+        body = " " * (4 if body[0] in "<>=" else 6) + body
     return "\n".join([*lines, body, *filter(None, [description and f"    {description}"])]) + "\n"
 
 

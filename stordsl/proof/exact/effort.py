@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 
 from stordsl.progress import Progress, Report, silent
 
 
-class Undecided(Exception):
-    """One question got no answer. The text says why, for the user."""
+class Unanswered(Exception):
+    """The text says why, for the user."""
 
 
-class TooLarge(Undecided):
+class Undecided(Unanswered):
+    """One question got no answer. The work may go on without it."""
+
+
+class TooLarge(Unanswered):
     """A projection has more rows or cases than is worth going on with."""
 
 
@@ -25,10 +31,27 @@ class Clock:
         self._end = inf if seconds is None else monotonic() + seconds
         self._report = report
         self._stage = ""
+        self._work_left = inf
 
     def check(self) -> None:
         if monotonic() >= self._end:
             raise OutOfTime
+
+    def spend(self, work: int) -> None:
+        """Counts the rows of the linear programs solved, which no machine's speed changes."""
+        self.check()
+        self._work_left -= work
+        if self._work_left < 0:
+            raise TooLarge("the projection is too large")
+
+    @contextmanager
+    def allowing(self, work: int) -> Iterator[None]:
+        spare = max(self._work_left - work, 0)
+        self._work_left = min(self._work_left, work)
+        try:
+            yield
+        finally:
+            self._work_left += spare
 
     def stage(self, stage: str) -> None:
         self._stage = stage

@@ -39,7 +39,7 @@ def find_point(region: Region, rows: Sequence[Row], steps: int = THOROUGH) -> Wi
     uncovered: Condition = c.TRUE
     try:
         for _ in range(_MOST_CERTIFICATES):
-            region.clock.check()
+            region.clock.spend(len(rows))
             sample = region.find(uncovered, steps)
             if sample is None:
                 region.settled.add(question)

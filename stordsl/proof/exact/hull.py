@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import product
 
 from stordsl.proof.exact import simplex
@@ -22,7 +23,7 @@ from stordsl.proof.exact.projection import (
     zero_columns,
 )
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of
+from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of, pinned
 from stordsl.proof.exact.symbols import Sample
 
 Assignment = dict[str, int]
@@ -92,16 +93,18 @@ def lifted_hull(
 
 
 def in_hull(rows: Sequence[Row], binaries: Sequence[str], sample: Sample, point: Point) -> bool:
-    """Whether the hull at `sample` has a point with these values. It takes no short cuts."""
+    """Whether the hull at `sample` has a point with these values. It eliminates nothing."""
     lifted = []
-    sums = {c: {CONSTANT: Poly.whole(-x.numerator)} for c, x in {**point, CONSTANT: 1}.items()}
-    for number, values in enumerate(product((0, 1), repeat=len(binaries))):
-        assigned = zip(binaries, map(Poly.whole, values), strict=True)
-        own = [Row.of({name: -ONE, CONSTANT: value}, "==") for name, value in assigned]
-        for row in (*rows, *own, -NO_POINT):
-            lifted.append(Row.of({f"{c}@{number}": x for c, x in row.terms}, row.relation))
-        for column, total in sums.items():
-            total[f"{column}@{number}"] = Poly.whole(point.get(column, 1).denominator)
+    point = {**point, CONSTANT: Fraction(1)}
+    sums = {column: {CONSTANT: Poly.whole(-x.numerator)} for column, x in point.items()}
+    choices = [[int(point[c])] if point.get(c) in (0, 1) else [0, 1] for c in binaries]
+    for number, values in enumerate(product(*choices)):
+        piece = [*rows, *map(pinned, binaries, values)]
+        if isinstance(simplex.solve(piece, sample), dict):
+            for row in (*piece, -NO_POINT):
+                lifted.append(Row.of({f"{c}@{number}": x for c, x in row.terms}, row.relation))
+            for column, total in sums.items():
+                total[f"{column}@{number}"] = Poly.whole(point[column].denominator)
     lifted += [Row.of(total, "==") for total in sums.values()]
     return isinstance(simplex.solve(lifted, sample), dict)
 

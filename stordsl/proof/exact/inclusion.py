@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+import random
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.effort import Undecided
 from stordsl.proof.exact.farkas import Witness, find_point, implies, is_empty
-from stordsl.proof.exact.hull import pieces
-from stordsl.proof.exact.polynomials import ONE, Poly
+from stordsl.proof.exact.hull import in_hull, pieces
+from stordsl.proof.exact.polynomials import ONE
 from stordsl.proof.exact.projection import distinct, project
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of
+from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of, pinned
 from stordsl.proof.exact.symbols import Sample
+
+_VERTEX_TRIES = 4
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,6 @@ class MixedSet:
             if isinstance(simplex.solve(rows, sample), dict):
                 return True
         return False
-
-
-def pinned(column: str, value: int, origins: Collection[str] = ()) -> Row:
-    return Row.of({column: ONE, CONSTANT: Poly.whole(-value)}, "==", origins)
 
 
 def escape(region: Region, inner: MixedSet, outer: MixedSet) -> Witness | None:
@@ -81,6 +80,25 @@ def breach(region: Region, rows: Sequence[Row], wanted: Iterable[Row]) -> Witnes
             doubt = undecided
     if doubt:
         raise doubt
+    return None
+
+
+def stray_vertex(region: Region, stated: MixedSet, exact: MixedSet) -> Witness | None:
+    """A vertex of `stated`, relaxed, outside the hull of `exact`, if a few tries hit one."""
+    chance = random.Random(0)
+    for sample, binary in product(region.samples[:_VERTEX_TRIES], stated.binaries):
+        rows = list(stated.rows)
+        inside = [pinned(binary, 0).breaches()[0], pinned(binary, 1).breaches()[1]]
+        point = simplex.solve([*rows, *inside], sample)
+        for place in chance.sample(range(len(rows)), len(rows)):
+            region.clock.check()
+            tighter = [*rows[:place], replace(rows[place], relation="=="), *rows[place + 1 :]]
+            if isinstance(found := simplex.solve([*tighter, *inside], sample), dict):
+                rows, point = tighter, found
+        if isinstance(point, dict):
+            shared = {column: value for column, value in point.items() if column not in stated.own}
+            if not in_hull(exact.rows, exact.binaries, sample, shared):
+                return Witness((*rows, *inside), sample, point)
     return None
 
 

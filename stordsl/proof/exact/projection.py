@@ -11,9 +11,9 @@ from dataclasses import replace
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.effort import TooLarge
 from stordsl.proof.exact.farkas import implies, is_empty
-from stordsl.proof.exact.polynomials import ONE, cancel
+from stordsl.proof.exact.polynomials import cancel
 from stordsl.proof.exact.region import Region, Split
-from stordsl.proof.exact.rows import Row, columns_of, reduced, weighted_sum
+from stordsl.proof.exact.rows import Row, columns_of, pinned, reduced, weighted_sum
 
 MOST_CANDIDATES = 900  # rows that one step may make
 MOST_ROWS = 120  # rows that it may keep
@@ -69,7 +69,7 @@ def distinct(region: Region, rows: Iterable[Row]) -> list[Row]:
 
 
 def zero_columns(region: Region, rows: Sequence[Row]) -> list[str]:
-    return [name for name in columns_of(rows) if implies(region, rows, Row.of({name: ONE}, "=="))]
+    return [name for name in columns_of(rows) if implies(region, rows, pinned(name, 0))]
 
 
 def with_equalities(region: Region, rows: Sequence[Row]) -> list[Row]:
@@ -81,7 +81,7 @@ def with_equalities(region: Region, rows: Sequence[Row]) -> list[Row]:
     rows = distinct(region, (row.fixed(dict.fromkeys(zeros, 0)) for row in rows))
     flat = [row for row in rows if is_empty(region, [*rows, replace(row, relation="<")])]
     rows = [replace(row, relation="==") if row in flat else row for row in rows]
-    return [*(Row.of({name: ONE}, "==") for name in zeros), *rows]
+    return [*(pinned(name, 0) for name in zeros), *rows]
 
 
 def prune(region: Region, rows: Iterable[Row], given: Sequence[Row] = ()) -> list[Row]:
@@ -112,7 +112,7 @@ def _cost(region: Region, rows: Sequence[Row], column: str) -> tuple[int, int]:
 def _eliminate(region: Region, rows: Sequence[Row], column: str, exact: bool) -> list[Row]:
     untouched = [row for row in rows if not row[column]]
     sides: dict[int, list[Row]] = {1: [], -1: [], 0: []}
-    for row in (half for row in rows if row[column] for half in row.halves()):
+    for row in (half for each in rows if each[column] for half in each.halves()):
         signs = region.signs(row[column])
         if not signs >= {-1, 1}:
             sides[sum(signs)].append(row)

@@ -87,6 +87,10 @@ class Row:
         return sign(total) in SIGNS_OF[self.relation]
 
 
+def pinned(column: str, value: int, origins: Iterable[str] = ()) -> Row:
+    return Row.of({column: ONE, CONSTANT: Poly.whole(-value)}, "==", origins)
+
+
 def columns_of(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row.columns))
 

@@ -46,7 +46,7 @@ def solve(rows: Sequence[Row], sample: Sample) -> Point | list[Row]:
     used, prices = _phase_one(columns, total + 1)
     if prices[total]:
         return {name: Fraction(prices[place[name]], prices[place[CONSTANT]]) for name in names}
-    return [row for number in sorted(used) if (row := owners[number]) is not None]
+    return [owner for number in sorted(used) if (owner := owners[number]) is not None]
 
 
 def _phase_one(columns: list[_Column], height: int) -> tuple[list[int], list[int]]:

@@ -73,7 +73,7 @@ class Solver:
             except self._z3.Z3Exception:
                 answers.append("unknown")
 
-        worker = Thread(target=check, daemon=True)
+        worker = Thread(target=check, name="stordsl-z3", daemon=True)
         worker.start()
         try:
             while not answers:
