@@ -33,7 +33,12 @@ function linesOf(run, quantity, chosen) {
     return rows.map((row) => ({ quantity, start: starts?.[row], ...line(row) }));
   }
   const across = (reduce) =>
-    quantity.rows[0].map((_, t) => reduced(rows.map((row) => quantity.rows[row][t]), reduce));
+    quantity.rows[0].map((_, t) =>
+      reduced(
+        rows.map((row) => quantity.rows[row][t]),
+        reduce,
+      ),
+    );
   if (quantity.role === "state" || quantity.role === "flow") {
     const start = starts && sum(rows.map((row) => starts[row]));
     const name = `${quantity.name}, sum of ${rows.length}`;

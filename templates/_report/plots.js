@@ -1,7 +1,16 @@
 // The grid of plots, a column for each run, and the toolbar that steers them all.
 
 const ROLES = { state: "State", flow: "Flows", input: "Input", value: "Values", dual: "Duals" };
-const COLOURS = ["#1f6fb2", "#1a9a6c", "#e08a1e", "#7a54b8", "#17a2b8", "#8c6239", "#c2559b", "#6b8e23"];
+const COLOURS = [
+  "#1f6fb2",
+  "#1a9a6c",
+  "#e08a1e",
+  "#7a54b8",
+  "#17a2b8",
+  "#8c6239",
+  "#c2559b",
+  "#6b8e23",
+];
 const FIRST_COLOUR = { state: 0, flow: 1, input: 3, value: 4, dual: 5 };
 const SPANS = { Month: 31 * 24, Week: 7 * 24, Day: 24 };
 
@@ -28,7 +37,9 @@ class Plots {
   build() {
     const timed = this.shown.flatMap((run) => run.quantities.filter((each) => each.timed));
     document.getElementById("plots").hidden = !timed.length;
-    const plotted = Object.keys(ROLES).flatMap((role) => timed.filter((q) => this.roleOf(q) === role));
+    const plotted = Object.keys(ROLES).flatMap((role) =>
+      timed.filter((q) => this.roleOf(q) === role),
+    );
     const marks = this.shown.map((run) => simultaneousPeriods(run, this.chosen));
     const kinds = new Map(plotted.map((q) => [`${this.roleOf(q)} ${q.unit}`, q]));
     this.panels.flat().forEach((panel) => Plotly.purge(panel.plot));
@@ -63,7 +74,8 @@ class Plots {
     const spans = Object.entries(SPANS).filter(([, hours]) => hours < this.timeline.end);
     const from = (hours) => this.zoom(this.range[0], this.range[0] + hours);
     const move = (share) => this.zoom(...this.range.map((x) => x + share * this.span));
-    const scale = (share) => this.zoom(this.range[0] - share * this.span, this.range[1] + share * this.span);
+    const scale = (share) =>
+      this.zoom(this.range[0] - share * this.span, this.range[1] + share * this.span);
     const seek = group(
       element("span", { className: "marked" }, "simultaneous\u00a0"),
       button("\u2039", () => this.seek(marked, -1), "Previous simultaneous period"),
@@ -74,8 +86,14 @@ class Plots {
         button("All", () => this.zoom(0, this.timeline.end)),
         ...spans.map(([name, hours]) => button(name, () => from(hours))),
       ),
-      group(button("+", () => scale(-0.25), "Zoom in"), button("\u2212", () => scale(0.5), "Zoom out")),
-      group(button("\u2039", () => move(-1), "Earlier"), button("\u203a", () => move(1), "Later")),
+      group(
+        button("+", () => scale(-0.25), "Zoom in"),
+        button("\u2212", () => scale(0.5), "Zoom out"),
+      ),
+      group(
+        button("\u2039", () => move(-1), "Earlier"),
+        button("\u203a", () => move(1), "Later"),
+      ),
       marked.length ? seek : "",
     );
   }

@@ -28,11 +28,13 @@ class Values {
     const all = this.entries(this.run.quantities);
     const found = all.filter(({ label }) => label.toLowerCase().includes(this.filter));
     const [timed, timeless] = [true, false].map((flag) => found.filter((e) => e.timed === flag));
-    document.getElementById("tables").replaceChildren(
-      timeless.length ? this.byEntry(timeless) : "",
-      timed.length ? this.byPeriod(timed) : "",
-      found.length ? "" : element("p", { className: "note" }, "Nothing has that in its name."),
-    );
+    document
+      .getElementById("tables")
+      .replaceChildren(
+        timeless.length ? this.byEntry(timeless) : "",
+        timed.length ? this.byPeriod(timed) : "",
+        found.length ? "" : element("p", { className: "note" }, "Nothing has that in its name."),
+      );
   }
 
   byEntry(entries) {
@@ -47,9 +49,15 @@ class Values {
 
   byPeriod(entries) {
     const { periods, labels } = this.timeline;
-    const axes = [["Periods", periods, PAGE_ROWS], ["Columns", entries.length, PAGE_COLUMNS]];
+    const axes = [
+      ["Periods", periods, PAGE_ROWS],
+      ["Columns", entries.length, PAGE_COLUMNS],
+    ];
     return pagedTable(axes, ([rows, columns]) => [
-      [heading("t"), ...columns.map((column) => heading(entries[column].label, entries[column].unit))],
+      [
+        heading("t"),
+        ...columns.map((column) => heading(entries[column].label, entries[column].unit)),
+      ],
       ...rows.map((t) => [
         heading(labels ? `${t + 1} \u00b7 ${labels[t]}` : String(t + 1)),
         ...columns.map((column) => figure(entries[column].values[t])),
@@ -100,7 +108,13 @@ function pagedTable(axes, cells) {
     table.replaceChildren(...cells(places).map((row) => element("tr", {}, ...row)));
   };
   const pagers = axes.map(([name, length, size], axis) => {
-    const first = element("input", { type: "number", min: 1, max: length, value: 1, ariaLabel: name });
+    const first = element("input", {
+      type: "number",
+      min: 1,
+      max: length,
+      value: 1,
+      ariaLabel: name,
+    });
     const go = (start) => {
       starts[axis] = Math.min(Math.max(Math.floor(start) || 0, 0), length - 1);
       first.value = starts[axis] + 1;
@@ -110,7 +124,9 @@ function pagedTable(axes, cells) {
     const back = button("\u2039", () => go(starts[axis] - size), `Previous ${name.toLowerCase()}`);
     const next = () => starts[axis] + size < length && go(starts[axis] + size);
     const on = button("\u203a", next, `Next ${name.toLowerCase()}`);
-    return length > size ? group(`${name} from\u00a0`, first, `\u00a0of ${length}\u00a0`, back, on) : "";
+    return length > size
+      ? group(`${name} from\u00a0`, first, `\u00a0of ${length}\u00a0`, back, on)
+      : "";
   });
   fill();
   const bar = element("div", { className: "bar" }, ...pagers);
