@@ -44,12 +44,11 @@ def solve_study(study: Study, method: Method) -> Outcome:
 
 def chosen_backend(method: Method) -> Backend:
     name, window = method.backend.lower(), method.window
-    backend = registry.backend(name, method.options.solver)
     if not method.repair and window is None:
-        return backend
-    if name != registry.DEFAULT:
+        return registry.backend(name, method.options.solver)
+    if {name, method.options.solver.lower()} != {registry.DEFAULT}:
         flag = "--repair" if method.repair else "--window"
-        message = f"{flag} works on the matrix, so not through the back end '{name}'"
+        message = f"{flag} works only with the default back end and solver, '{registry.DEFAULT}'"
         raise error("E750", message, "leave out --backend and --solver")
     if method.repair and (method.options.relax or window is not None):
         flag = "--relax" if method.options.relax else "--window"
