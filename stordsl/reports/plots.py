@@ -36,9 +36,9 @@ def run_data(label: str, outcome: Outcome) -> dict[str, Any]:
     roles = _roles(model)
     downward = {each.names[0] for each in model.exclusives if len(each.names) == 2}
     quantities = [
-        *(_quantity(x, "input", "input") for x in inputs_of(outcome.instance)),
         *(_quantity(x, "value", roles.get(x.name), x.name in downward) for x in values_of(outcome)),
         *(_quantity(x, "dual", None) for x in duals_of(outcome)),
+        *(_quantity(x, "input", "input") for x in inputs_of(outcome.instance)),
     ]
     return {
         "title": f"{label} {'LP' if outcome.relaxed else 'MIP'}",
