@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -28,7 +29,8 @@ def generate(
     relax: bool = False,
 ) -> str:
     """The text of the model for `target`: pyomo, pulp, linopy, lp, mps or latex."""
-    pieces = generate_study(Study(spec, storage, data), find_target(target), relax, lambda _: None)
+    note = logging.getLogger("stordsl").warning
+    pieces = generate_study(Study(spec, storage, data), find_target(target), relax, note)
     return b"".join(pieces).decode()
 
 

@@ -69,11 +69,10 @@ def _as_stor_error(failure: Exception) -> StorError:
 def _refuse(failure: StorError, as_json: bool) -> None:
     problems = failure.problems
     print(StorError(*problems[:_MOST_ERRORS]), file=sys.stderr)
-    if len(problems) > 1:
-        cut = f"; --json lists those after the first {_MOST_ERRORS}" * (
-            len(problems) > _MOST_ERRORS
-        )
-        print(f"{len(problems)} errors{cut}", file=sys.stderr)
+    if len(problems) > _MOST_ERRORS:
+        print(f"{len(problems)} errors; --json lists them all", file=sys.stderr)
+    elif len(problems) > 1:
+        print(f"{len(problems)} errors", file=sys.stderr)
     try:
         if as_json:
             from stordsl.reports.plain import refused

@@ -27,7 +27,7 @@ def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
     """What to say first of a solve, as names and values."""
     solution, matrix, objective = outcome.solution, outcome.size, outcome.instance.model.objective
     assert objective
-    lines = [("status", solution.status + " (stopped by Ctrl-C)" * solution.interrupted)]
+    lines = [("status", solution.status)]
     if solution.objective is not None:
         lines.append((objective.name, money(solution.objective, objective.unit)))
     gap = relative_gap(solution.objective, solution.bound)
@@ -43,8 +43,9 @@ def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
 
 def title_of(outcome: Outcome) -> str:
     model = outcome.instance.model
-    storage = f" with {model.storage_label}" * bool(model.storage_label)
-    return f"{model.name}{storage}{', relaxed' * outcome.relaxed}, on {outcome.backend}"
+    storage = f" with {model.storage_label}" if model.storage_label else ""
+    relaxed = ", relaxed" if outcome.relaxed else ""
+    return f"{model.name}{storage}{relaxed}, on {outcome.backend}"
 
 
 def money(value: float, unit: Unit | None = None) -> str:
@@ -81,7 +82,8 @@ def explained(explanation: Explanation, instance: Instance) -> str:
             when = f"period {each.period}" if each.period else ""
             if each.period and instance.period_labels:
                 when += f" ({instance.period_labels[each.period - 1]})"
-            head = ", ".join(filter(None, [each.entry * (each.kind == "constraint"), when]))
+            row = each.entry if each.kind == "constraint" else ""
+            head = ", ".join(filter(None, [row, when]))
             lines.append(f"    {head}: {each.text}" if head else f"    {each.text}")
         if len(culprits) > most:
             lines.append(f"    and {len(culprits) - most:,} more, up to {culprits[-1].entry}")
@@ -107,7 +109,7 @@ def compared(verdict: Verdict) -> str:
     if verdict.runs:
         model = verdict.runs[0][1].instance.model
         assert model.objective
-        unit = f" in {model.objective.unit}" * bool(model.objective.unit)
+        unit = f" in {model.objective.unit}" if model.objective.unit else ""
         parts.append(f"{model.name}: {model.objective.name}{unit}\n\n{table(run_rows(verdict))}")
     lines = [f"Skipped {name}: {why}." for name, why in verdict.skipped.items()]
     lines += [f"FAILED: {failure}" for failure in verdict.failures]
@@ -129,7 +131,7 @@ def _cell(run: Outcome | None) -> str:
         return "failed"
     if run.solution.objective is None:
         return run.solution.status
-    return money(run.solution.objective) + " (limit)" * (run.solution.status == "feasible")
+    return money(run.solution.objective) + (" (limit)" if run.solution.status == "feasible" else "")
 
 
 def _tables(instance: Instance, quantities: Sequence[Quantity], title: str) -> Iterator[str]:
@@ -152,7 +154,7 @@ def _tables(instance: Instance, quantities: Sequence[Quantity], title: str) -> I
         columns = ([name, unit, *map(amount, values)] for name, unit, values in series)
         yield table(list(zip([title, "period", *labels], *columns, strict=True)))
     else:
-        yield _spreads(series, title) + "\n\nFor every value, add -o FILE or --json."
+        yield _spreads(series, title) + "\n\n-o FILE and --json hold every value."
 
 
 def _series(instance: Instance, quantities: Sequence[Quantity]) -> Iterator[tuple[str, str, Array]]:

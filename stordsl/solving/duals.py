@@ -43,7 +43,8 @@ def find_duals(
     for block in matrix.row_blocks:
         constraint, array = block.constraint, np.full(prod(block.shape), np.nan)
         array[block.places] = prices[block.span]
-        name = constraint.name + f".{block.link.number + 1}" * (len(constraint.operators) > 1)
+        is_chain = len(constraint.operators) > 1
+        name = f"{constraint.name}.{block.link.number + 1}" if is_chain else constraint.name
         unit = _unit(matrix.instance.model, constraint)
         duals.append(Dual(name, constraint, unit, array.reshape(block.shape)))
     return tuple(duals)

@@ -79,7 +79,7 @@ def explain_unbounded(matrix: Matrix, options: Options) -> Explanation:
 def _headline(conflict: Conflict, count: int) -> str:
     if count == 1:
         return "This cannot hold:"
-    blame = " with whole numbers, though they can with fractions" * conflict.needs_integers
+    blame = " with whole numbers, though they can with fractions" if conflict.needs_integers else ""
     if not conflict.irreducible:
         return f"These cannot all hold{blame}. The search was cut short, so fewer may do:"
     return f"These cannot all hold{blame}. Without any one of them the others can:"
@@ -93,14 +93,17 @@ def _row(matrix: Matrix, row: int) -> Culprit:
     limit = (matrix.row_upper if sign == "<=" else matrix.row_lower)[row]
     if len(values) and (values < 0).all():
         values, limit, sign = -values, 0.0 - limit, {"<=": ">=", ">=": "<="}.get(sign, sign)
-    terms = [
-        f"{'-' if value < 0 else '+'} {f'{abs(value):.9g} ' * (abs(value) != 1)}"
-        + _column_name(matrix, column)
-        for column, value in zip(columns[:_MOST_TERMS], values.tolist(), strict=False)
-    ]
-    terms += [f"+ ({len(values) - _MOST_TERMS:,} more terms)"] * (len(values) > _MOST_TERMS)
+    shown = zip(columns[:_MOST_TERMS], values, strict=False)
+    terms = [_term(value, _column_name(matrix, column)) for column, value in shown]
+    if len(values) > _MOST_TERMS:
+        terms.append(f"+ ({len(values) - _MOST_TERMS:,} more terms)")
     text = f"{' '.join(terms).removeprefix('+ ') or 0} {sign} {limit:.9g}"
     return _culprit(matrix.instance, "constraint", block.constraint, place, text)
+
+
+def _term(coefficient: float, name: str) -> str:
+    sign, size = "-" if coefficient < 0 else "+", abs(coefficient)
+    return f"{sign} {name}" if size == 1 else f"{sign} {size:.9g} {name}"
 
 
 def _column_name(matrix: Matrix, column: int) -> str:

@@ -90,7 +90,7 @@ def _why_infeasible(schedule: Schedule, host: Outcome, options: Options) -> str 
         return None
     culprits = explain_infeasible(held, options).culprits
     rows = [each for each in culprits if each.kind == "constraint"] or culprits
-    named = [f"{each.entry}{f' in period {each.period}' * bool(each.period)}" for each in rows]
+    named = [f"{row.entry} in period {row.period}" if row.period else row.entry for row in rows]
     return f"no values of its own variables satisfy {', '.join(named[: 2 * _MOST_NAMED])}"
 
 

@@ -36,4 +36,5 @@ class Outcome:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.instance.notes, *self.matrix.notes, *self.solution.notes)
+        stopped = ["the solve was stopped by Ctrl-C"] if self.solution.interrupted else []
+        return (*self.instance.notes, *self.matrix.notes, *self.solution.notes, *stopped)

@@ -44,8 +44,9 @@ def solve_instance(
     if duals and solution.point is not None:
         point, extension = solution.point, solution.extension
         prices = None if solution.interrupted else find_duals(matrix, point, options, extension)
-        lack = ("there are no duals: their LP was not solved to the end",) * (prices is None)
-        solution = replace(solution, notes=solution.notes + lack)
+        if prices is None:
+            lack = "there are no duals: their LP was not solved to the end"
+            solution = replace(solution, notes=(*solution.notes, lack))
         return replace(outcome, duals=prices, solution=solution)
     return outcome
 

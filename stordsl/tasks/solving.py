@@ -107,7 +107,8 @@ def _formulations(study: Study, storages: Sequence[StorageChoice]) -> list[Formu
     found: dict[str, Formulation] = {}
     for each in studies:
         label = each.model.storage_label
-        label += f" ({len(found) + 1})" * (label in found)
+        if label in found:
+            label += f" ({len(found) + 1})"
         found[label] = Formulation(label, each.spec, each.instance)
     return list(found.values())
 

@@ -92,6 +92,7 @@ def test_ctrl_c_reports_the_best_schedule_so_far():
     arguments = [STORDSL[0], "-c", INTERRUPTING]
     run = subprocess.run(arguments, capture_output=True, text=True, check=False, timeout=120)
     answer = json.loads(run.stdout)
-    assert (run.returncode, run.stderr, answer["status"]) == (3, "", "feasible")
+    assert (run.returncode, answer["status"]) == (3, "feasible")
+    assert run.stderr == "note: the solve was stopped by Ctrl-C\n"
     assert answer["objective"] >= 70514.9
     assert len(answer["values"]["battery.level"]) == 1460
