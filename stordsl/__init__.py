@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from stordsl.errors import StorError
 
 if TYPE_CHECKING:
-    from stordsl.api import compare, generate, load, solve, sweep
+    from stordsl.api import compare, generate, load, solve, sweep, tighten, verify
 
-__all__ = ["StorError", "compare", "generate", "load", "solve", "sweep"]
+__all__ = ["StorError", "compare", "generate", "load", "solve", "sweep", "tighten", "verify"]
 
 
 def __getattr__(name: str) -> object:

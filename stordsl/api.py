@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from stordsl.language.syntax import Spec
 from stordsl.results import Comparison, Result
@@ -13,6 +14,10 @@ from stordsl.solving.protocol import Options
 from stordsl.tasks.generating import find_target, generate_study
 from stordsl.tasks.solving import COMPARE_GAP, Method, compare_study, solve_study
 from stordsl.tasks.study import SpecLike, StorageChoice, Study, as_spec, one_or_many
+
+if TYPE_CHECKING:
+    from stordsl.proof.tighten import Tightening
+    from stordsl.proof.verify import Verification
 
 
 def load(spec: SpecLike) -> Spec:
@@ -68,6 +73,40 @@ def compare(
     storages, backends = one_or_many(storage), one_or_many(backend)
     options = Options(gap=gap, time_limit=time_limit, solver=solver)
     return Comparison(compare_study(Study(case, data=data), storages, backends, options))
+
+
+def verify(
+    spec: SpecLike,
+    *,
+    against: SpecLike | None = None,
+    fixed: Mapping[str, float] | None = None,
+    time_limit: float | None = None,
+) -> Verification:
+    """Proves or refutes that a storage has the schedules of its base, and is its hull.
+
+    The claims are for all params that the `require`s allow, less those that `fixed` gives a value.
+    """
+    from stordsl.proof.verify import verify as prove
+
+    return prove(as_spec(spec), None if against is None else as_spec(against), fixed, time_limit)
+
+
+def tighten(
+    spec: SpecLike,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    lifted: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    time_limit: float | None = None,
+) -> Tightening:
+    """Derives the hull of one period of a storage. With `output`, the proved spec is written."""
+    from stordsl.proof.tighten import save
+    from stordsl.proof.tighten import tighten as derive
+
+    path = None if output is None else Path(output)
+    result = derive(as_spec(spec), lifted, time_limit, written_to=path, fixed=fixed)
+    save(result, path)
+    return result
 
 
 def sweep(

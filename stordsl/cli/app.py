@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from stordsl.cli import generating, solving, specs, sweeping
+from stordsl.cli import generating, proving, solving, specs, sweeping
 
 app = typer.Typer(
     add_completion=False,
@@ -44,4 +44,6 @@ app.command()(specs.check)
 app.command()(generating.generate)
 app.command()(solving.solve)
 app.command()(solving.compare)
+app.command()(proving.verify)
+app.command()(proving.tighten)
 app.command()(sweeping.sweep)

@@ -19,11 +19,11 @@ from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import CONSTANT, Point, Row
 from stordsl.proof.exact.smt import QUICK
 from stordsl.proof.exact.symbols import Sample
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import Storage
 from stordsl.proof.reader import Frame, exact, name_of
 from stordsl.proof.rounding import WHOLE, is_real, round_params, round_point
-from stordsl.proof.study import Study
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Counterexample:
 
 
 def outside_of(
-    study: Study,
+    inquiry: Inquiry,
     region: Region,
     frame: Frame,
     witness: Witness,
@@ -50,15 +50,15 @@ def outside_of(
     def is_sound(sample: Sample, point: Point) -> bool:
         return replace(inner, own=()).has(sample, point) and not outer.has(sample, point)
 
-    sample, point = _confirmed(study, region, frame, witness, outer, is_sound)
+    sample, point = _confirmed(inquiry, region, frame, witness, outer, is_sound)
     broken = _broken(outer, sample, point) or ", ".join(witness.rows[-1].origins)
-    point = _starts(study, storage, frame, sample, point) | point
-    params = _params(study, region, frame, witness, sample)
-    return Counterexample(claim, finding, params, _in_order(study, point), broken)
+    point = _starts(inquiry, storage, frame, sample, point) | point
+    params = _params(inquiry, region, frame, witness, sample)
+    return Counterexample(claim, finding, params, _in_order(inquiry, point), broken)
 
 
 def outside_hull(
-    study: Study,
+    inquiry: Inquiry,
     region: Region,
     frame: Frame,
     witness: Witness,
@@ -74,27 +74,27 @@ def outside_hull(
         return inside and not in_hull(base.rows, base.binaries, sample, shared)
 
     # Flowing both ways at once is the fault that a modeller knows.
-    for exclusive in study.spec.model.exclusives[:1] if not is_vertex else ():
+    for exclusive in inquiry.spec.model.exclusives[:1] if not is_vertex else ():
         flowing = [Row.of({f"{name}[t]": -ONE}, "<") for name in exclusive.names]
         with suppress(Undecided):
             witness = find_point(region, [*flowing, *witness.rows], QUICK) or witness
-    sample, point = _confirmed(study, region, frame, witness, base, is_sound)
+    sample, point = _confirmed(inquiry, region, frame, witness, base, is_sound)
     last = witness.rows[-1]
     if is_vertex:
         broken = f"binary {last.columns[0]}"
     else:
-        phrasing = Phrasing(study, [(frame, region)])
+        phrasing = Phrasing(inquiry, [(frame, region)])
         broken = _broken(base, sample, point) or phrasing.row(replace(-last, relation="<="))
     finding = (
-        f"The relaxation of {study.spec.name} has this point, "
-        f"and no mix of integer points of {study.base.name} gives it."
+        f"The relaxation of {inquiry.spec.name} has this point, "
+        f"and no mix of integer points of {inquiry.base.name} gives it."
     )
-    params = _params(study, region, frame, witness, sample)
-    return Counterexample("hull", finding, params, _in_order(study, point), broken)
+    params = _params(inquiry, region, frame, witness, sample)
+    return Counterexample("hull", finding, params, _in_order(inquiry, point), broken)
 
 
 def _confirmed(
-    study: Study,
+    inquiry: Inquiry,
     region: Region,
     frame: Frame,
     witness: Witness,
@@ -103,8 +103,8 @@ def _confirmed(
 ) -> tuple[Sample, Point]:
     read = [name for row in (*witness.rows, *other.rows) for name in row.symbols]
     read += [name for names in region.facts.values() for name in sorted(names)]
-    params = study.params(frame)
-    names = study.symbols.closure([*params, *read])
+    params = inquiry.params(frame)
+    names = inquiry.symbols.closure([*params, *read])
     defaults = {
         name: exact(param.default.value)
         for name in names
@@ -147,13 +147,15 @@ def _broken(outer: MixedSet, sample: Sample, point: Point) -> str:
     return next((row.origins[0] for row in rows if not row.holds(sample, point)), "")
 
 
-def _starts(study: Study, storage: Storage, frame: Frame, sample: Sample, point: Point) -> Point:
+def _starts(
+    inquiry: Inquiry, storage: Storage, frame: Frame, sample: Sample, point: Point
+) -> Point:
     """The values before the first period, which a reader needs to check its rows."""
     starts = {}
     for name in storage.lagged if frame.whole else ():
         variable = storage.variables[name]
         if variable.initial or variable.cyclic:
-            form = study.reader(storage, frame).form(e.Ref(name, (e.Number(0.0),)), {})
+            form = inquiry.reader(storage, frame).form(e.Ref(name, (e.Number(0.0),)), {})
             values = {**point, CONSTANT: Fraction(1)}
             terms = (sample.ratio(ratio) * values.get(x, 0) for x, ratio in form.items())
             starts[f"{name}[{frame.label(Ratio.number(0))}]"] = sum(terms, Fraction(0))
@@ -161,14 +163,14 @@ def _starts(study: Study, storage: Storage, frame: Frame, sample: Sample, point:
 
 
 def _params(
-    study: Study, region: Region, frame: Frame, witness: Witness, sample: Sample
+    inquiry: Inquiry, region: Region, frame: Frame, witness: Witness, sample: Sample
 ) -> dict[str, Fraction]:
-    read = study.symbols.closure(name for row in witness.rows for name in row.symbols)
+    read = inquiry.symbols.closure(name for row in witness.rows for name in row.symbols)
     read += [name for name in WHOLE if any(name in names for names in region.facts.values())]
-    names = [*study.params(frame), *(x for x in read if x not in study.symbols.applications)]
-    return {**{name.removesuffix("[t]"): sample.value(name) for name in names}, **study.fixed}
+    names = [*inquiry.params(frame), *(x for x in read if x not in inquiry.symbols.applications)]
+    return {**{name.removesuffix("[t]"): sample.value(name) for name in names}, **inquiry.fixed}
 
 
-def _in_order(study: Study, point: Point) -> Point:
-    order = [name for storage in study.storages for name in storage.variables]
+def _in_order(inquiry: Inquiry, point: Point) -> Point:
+    order = [name for storage in inquiry.storages for name in storage.variables]
     return {c: point[c] for c in sorted(point, key=lambda c: (order.index(name_of(c)), c))}

@@ -14,10 +14,10 @@ from stordsl.proof.exact.hull import Piece, hull, pieces
 from stordsl.proof.exact.polynomials import Poly, cancel
 from stordsl.proof.exact.region import Assume, Region
 from stordsl.proof.exact.rows import Row, columns_of
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.lifting import Lifting
 from stordsl.proof.reader import FIRST, LAST, Frame
-from stordsl.proof.study import Study
 from stordsl.proof.tightness import claimed_frames, states
 
 
@@ -57,19 +57,21 @@ class Entry:
         return next(iter(self.rows.values()))
 
 
-def derive_cases(study: Study, invariant: Invariant, lifting: Lifting | None) -> list[Case]:
-    claimed = claimed_frames(study, invariant)
+def derive_cases(inquiry: Inquiry, invariant: Invariant, lifting: Lifting | None) -> list[Case]:
+    claimed = claimed_frames(inquiry, invariant)
 
     def derive(frame: Frame, region: Region) -> Case:
-        whole = study.mixed_set(study.base, study.base, region, frame)
-        reader = study.reader(study.base, frame, region)
-        bounds = [row for each in study.base.model.variables for row in reader.bounds(each)]
+        whole = inquiry.mixed_set(inquiry.base, inquiry.base, region, frame)
+        reader = inquiry.reader(inquiry.base, frame, region)
+        bounds = [row for each in inquiry.base.model.variables for row in reader.bounds(each)]
         columns = columns_of(whole.rows)
         if frame not in claimed:
-            return Case(frame, region, [], _first_pieces(study, invariant, region), bounds, columns)
+            return Case(
+                frame, region, [], _first_pieces(inquiry, invariant, region), bounds, columns
+            )
         whole = whole.within(invariant.around(region, frame))
         facets = (lifting.hull if lifting else hull)(
-            region, whole.rows, whole.binaries, states(study)
+            region, whole.rows, whole.binaries, states(inquiry)
         )
         # The period before sees to a row on its values alone.
         known = invariant.around(region, frame)
@@ -77,45 +79,45 @@ def derive_cases(study: Study, invariant: Invariant, lifting: Lifting | None) ->
         parts = list(pieces(region, whole.rows, whole.binaries))
         return Case(frame, region, facets, parts, bounds, columns)
 
-    frames = claimed if invariant.holds_at_start(study.base) else dict.fromkeys([*claimed, FIRST])
-    return [case for frame in frames for case in study.cases(frame, partial(derive, frame))]
+    frames = claimed if invariant.holds_at_start(inquiry.base) else dict.fromkeys([*claimed, FIRST])
+    return [case for frame in frames for case in inquiry.cases(frame, partial(derive, frame))]
 
 
 def _reads_now(row: Row) -> bool:
     return any(column.endswith("[t]") for column in row.columns)
 
 
-def _first_pieces(study: Study, invariant: Invariant, region: Region) -> list[Piece]:
-    whole = study.mixed_set(study.base, study.base, region, FIRST)
+def _first_pieces(inquiry: Inquiry, invariant: Invariant, region: Region) -> list[Piece]:
+    whole = inquiry.mixed_set(inquiry.base, inquiry.base, region, FIRST)
     found: list[Piece] = []
-    for cyclic in study.cyclic_choices():
-        known, starts = invariant.start(study.base, region, cyclic)
+    for cyclic in inquiry.cyclic_choices():
+        known, starts = invariant.start(inquiry.base, region, cyclic)
         binaries = [column for column in whole.binaries if column not in starts]
         found += pieces(region, [*whole.rows, *known], binaries)
     return found
 
 
-def inherited_entries(study: Study, cases: Sequence[Case]) -> list[Entry]:
+def inherited_entries(inquiry: Inquiry, cases: Sequence[Case]) -> list[Entry]:
     entries = []
-    for constraint in study.base.local:
+    for constraint in inquiry.base.local:
         for link in constraint.links:
             alone = replace(constraint, sides=(link.left, link.right), operators=(link.operator,))
             entry = Entry(inherited=(constraint, link))
             for case in cases:
-                for row in study.reader(study.base, case.frame, case.region).rows(alone):
+                for row in inquiry.reader(inquiry.base, case.frame, case.region).rows(alone):
                     entry.rows[case] = row
             entries += [entry] if entry.rows else []
     return entries
 
 
-def derived_entries(study: Study, cases: Sequence[Case], widen: bool) -> list[Entry]:
+def derived_entries(inquiry: Inquiry, cases: Sequence[Case], widen: bool) -> list[Entry]:
     """With `widen`, a row also stands in the other cases where it is valid, to need no guard."""
     found: dict[Row, Entry] = {}
     for case in cases:
         for row in (_simplest(case, facet) for facet in case.facets):
             found.setdefault(row, Entry()).rows[case] = row
     for row, entry in found.items() if widen else ():
-        names = study.symbols.closure(row.symbols)
+        names = inquiry.symbols.closure(row.symbols)
         if all(name.endswith("[t]") or not name.endswith("]") for name in names):
             others = (case for case in cases if case not in entry.rows)
             entry.rows |= {case: row for case in others if is_valid(case, row)}

@@ -22,25 +22,25 @@ from stordsl.proof.exact.effort import Unanswered, Undecided
 from stordsl.proof.exact.inclusion import escape
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant, wrapping
 from stordsl.proof.reach import NOW, Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
-from stordsl.proof.study import Study
 
 _LONGEST_SEARCH = 4  # periods
 _SEARCH_WORK = 400_000
 _MOST_BINARIES = 6  # in a schedule that is searched
 
 
-def refute_equivalence(study: Study, invariant: Invariant) -> Counterexample | None:
+def refute_equivalence(inquiry: Inquiry, invariant: Invariant) -> Counterexample | None:
     """None if it is proved."""
-    study.clock.stage("comparing the schedules")
+    inquiry.clock.stage("comparing the schedules")
     try:
-        _prove(study, invariant)
+        _prove(inquiry, invariant)
     except Unanswered:
-        study.clock.stage("looking for a schedule that differs")
-        with study.clock.allowing(_SEARCH_WORK):
-            if found := _search(study):
+        inquiry.clock.stage("looking for a schedule that differs")
+        with inquiry.clock.allowing(_SEARCH_WORK):
+            if found := _search(inquiry):
                 return found
         raise
     return None
@@ -108,20 +108,22 @@ def _meaning(symbol: ir.Symbol) -> tuple[object, e.Expr | None]:
     return "param", symbol.default if symbol.derived else None
 
 
-def _prove(study: Study, invariant: Invariant) -> None:
-    pairs = [(study.base, study.spec), (study.spec, study.base)]
+def _prove(inquiry: Inquiry, invariant: Invariant) -> None:
+    pairs = [(inquiry.base, inquiry.spec), (inquiry.spec, inquiry.base)]
     for storage, other in pairs:
         _check_period_by_period(storage, other)
-    start_alike = _mean_the_same(map(e.Ref, study.lagged), study.base, study.spec)
+    start_alike = _mean_the_same(map(e.Ref, inquiry.lagged), inquiry.base, inquiry.spec)
     for inner, outer in pairs:
-        known = invariant.rows if inner is study.base else invariant.kept_by(inner, invariant.rows)
+        known = (
+            invariant.rows if inner is inquiry.base else invariant.kept_by(inner, invariant.rows)
+        )
         frames = [LATER]
-        is_like_the_rest = study.is_uniform and start_alike and known == invariant.rows
+        is_like_the_rest = inquiry.is_uniform and start_alike and known == invariant.rows
         if not (is_like_the_rest and invariant.holds_at_start(inner)):
-            frames += [replace(FIRST, cyclic=cyclic) for cyclic in study.cyclic_choices()]
+            frames += [replace(FIRST, cyclic=cyclic) for cyclic in inquiry.cyclic_choices()]
         for frame in frames:
-            escapes = partial(_escapes, study, invariant, frame, known, inner, outer)
-            if any(study.cases(frame, escapes)):
+            escapes = partial(_escapes, inquiry, invariant, frame, known, inner, outer)
+            if any(inquiry.cases(frame, escapes)):
                 raise Undecided(
                     f"a period of {inner.name} can break {outer.name}, "
                     "but no short schedule was found that reaches it"
@@ -129,7 +131,7 @@ def _prove(study: Study, invariant: Invariant) -> None:
 
 
 def _escapes(
-    study: Study,
+    inquiry: Inquiry,
     invariant: Invariant,
     frame: Frame,
     known: list[Row],
@@ -137,12 +139,12 @@ def _escapes(
     outer: Storage,
     region: Region,
 ) -> bool:
-    source = study.mixed_set(inner, outer, region, frame)
+    source = inquiry.mixed_set(inner, outer, region, frame)
     if frame.cyclic is None:
         source = source.within(invariant.around(region, frame, known))
     else:
         source = source.within(invariant.before(region, wrapping(inner, frame.cyclic), known))
-    return bool(escape(region, source, study.mixed_set(outer, inner, region, frame)))
+    return bool(escape(region, source, inquiry.mixed_set(outer, inner, region, frame)))
 
 
 def _check_period_by_period(storage: Storage, other: Storage) -> None:
@@ -154,21 +156,23 @@ def _check_period_by_period(storage: Storage, other: Storage) -> None:
         raise Undecided(f"only {storage.name} has {listed(rows)}, which spans several periods")
 
 
-def _search(study: Study) -> Counterexample | None:
+def _search(inquiry: Inquiry) -> Counterexample | None:
     per_period = max(
         sum(x.domain == "binary" and x.timed for x in each.model.variables)
-        for each in study.storages
+        for each in inquiry.storages
     )
     longest = min(_LONGEST_SEARCH, max(2, _MOST_BINARIES // max(per_period, 1)))
-    choices = study.cyclic_choices()
+    choices = inquiry.cyclic_choices()
     horizons = [(periods, cyclic) for periods in range(1, longest + 1) for cyclic in choices]
     horizons.sort(key=lambda each: each[0] + 1.5 * bool(each[1]))
     for periods, cyclic in horizons:
         frame = Frame.horizon(periods, cyclic)
-        study.clock.step(f"{periods} periods")
-        for inner, outer in ((study.base, study.spec), (study.spec, study.base)):
+        inquiry.clock.step(f"{periods} periods")
+        for inner, outer in ((inquiry.base, inquiry.spec), (inquiry.spec, inquiry.base)):
             try:
-                for found in study.cases(frame, partial(_differing, study, frame, inner, outer)):
+                for found in inquiry.cases(
+                    frame, partial(_differing, inquiry, frame, inner, outer)
+                ):
                     if found:
                         return found
             except (Unanswered, StorError):  # a row may read a period that this horizon lacks
@@ -177,14 +181,16 @@ def _search(study: Study) -> Counterexample | None:
 
 
 def _differing(
-    study: Study, frame: Frame, inner: Storage, outer: Storage, region: Region
+    inquiry: Inquiry, frame: Frame, inner: Storage, outer: Storage, region: Region
 ) -> Counterexample | None:
-    source = study.mixed_set(inner, outer, region, frame)
-    target = study.mixed_set(outer, inner, region, frame)
+    source = inquiry.mixed_set(inner, outer, region, frame)
+    target = inquiry.mixed_set(outer, inner, region, frame)
     if not (witness := escape(region, source, target)):
         return None
     length = len(frame.periods)
     schedule = f"this schedule of {length} periods" if length > 1 else "this one-period schedule"
     where = f"Where a case makes {listed(sorted(frame.cyclic))} cyclic, " if frame.cyclic else ""
     finding = f"{where}{inner.name} allows {schedule}, and {outer.name} does not."
-    return outside_of(study, region, frame, witness, (inner, source), target, "equivalent", finding)
+    return outside_of(
+        inquiry, region, frame, witness, (inner, source), target, "equivalent", finding
+    )

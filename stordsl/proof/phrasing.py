@@ -16,20 +16,20 @@ from stordsl.proof.exact.polynomials import ZERO, Poly, Ratio
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import CONSTANT, Form, Row, pinned
 from stordsl.proof.formulas import Formulas, added, length, multiplied, negated
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.reach import NOW
 from stordsl.proof.reader import LATER, UNIT, Frame, name_of
-from stordsl.proof.study import Study
 from stordsl.units import NO_UNIT, Unit
 
 _NOTHING = Ratio(ZERO)
 
 
 class Phrasing:
-    def __init__(self, study: Study, cases: Sequence[tuple[Frame, Region]]) -> None:
+    def __init__(self, inquiry: Inquiry, cases: Sequence[tuple[Frame, Region]]) -> None:
         """What it writes has a value in each of `cases`."""
-        self._study, self._cases = study, cases
-        model = study.base.model
-        declared = {n: x for each in study.storages for n, x in each.model.symbols.items()}
+        self._inquiry, self._cases = inquiry, cases
+        model = inquiry.base.model
+        declared = {n: x for each in inquiry.storages for n, x in each.model.symbols.items()}
         has_units = any(x.unit for name, x in declared.items() if name != "dt")
         units = {name: x.unit or NO_UNIT for name, x in declared.items()} if has_units else {}
         self._order = list(declared)
@@ -37,7 +37,7 @@ class Phrasing:
         self._exclusive: dict[tuple[str, ...], bool] = {}
         self._lets: dict[str, Form] = {}
         names: dict[Ratio, str] = {}
-        reader = study.reader(study.base, LATER)
+        reader = inquiry.reader(inquiry.base, LATER)
         for let in (*(param for param in model.params if param.derived), *model.lets):
             with suppress(StorError):  # a let that spans periods is of no use here
                 form = reader.form(e.Ref(let.name, (NOW,) * let.timed), {TIME: LATER.now})
@@ -46,7 +46,7 @@ class Phrasing:
                     self._lets[label] = {column: ratio for column, ratio in form.items() if ratio}
                 elif form[CONSTANT].constant is None:
                     names.setdefault(form[CONSTANT], label)
-        self.formulas = Formulas(study.symbols, units, names, self._signs)
+        self.formulas = Formulas(inquiry.symbols, units, names, self._signs)
 
     def declare(self, name: str, unit: Unit | None) -> None:
         self._order.append(name)
@@ -83,11 +83,11 @@ class Phrasing:
 
     def are_exclusive(self, binaries: Sequence[str]) -> bool:
         """Whether at most one of them is ever 1."""
-        study = self._study
+        inquiry = self._inquiry
         if (key := tuple(binaries)) not in self._exclusive:
             self._exclusive[key] = all(
                 is_empty(
-                    region, [*study.rows(study.base, region, frame), pinned(a, 1), pinned(b, 1)]
+                    region, [*inquiry.rows(inquiry.base, region, frame), pinned(a, 1), pinned(b, 1)]
                 )
                 for a, b in combinations(binaries, 2)
                 for frame, region in self._cases
@@ -115,7 +115,7 @@ class Phrasing:
         scales = [self._size(form[column]) for column in columns]
         ways = []
         for scale in dict.fromkeys([*filter(None, scales), UNIT]):
-            self._study.clock.check()
+            self._inquiry.clock.check()
             scaled = {column: ratio / scale for column, ratio in form.items()}
             ways.append((self._with_lets(scaled, relation), scaled))
         return min(ways, key=self._burden)
@@ -123,7 +123,7 @@ class Phrasing:
     def _burden(self, way: tuple[e.Compare, Form]) -> float:
         """A row on a state, such as a level, reads best with that state once and bare."""
         comparison, form = way
-        states = [form[column] for column in form if name_of(column) in self._study.lagged]
+        states = [form[column] for column in form if name_of(column) in self._inquiry.lagged]
         is_bare = not states or states[0] in (UNIT, -UNIT)
         return length(comparison) + 2 * (not is_bare) + 2 * (len(states) > 1)
 
@@ -154,7 +154,7 @@ class Phrasing:
         lead = next(iter([*columns, *form]), CONSTANT)
         unit = formulas.unit(lead) * formulas.unit_of(form.get(lead, UNIT))
         falling = [x for x in columns if 1 not in self._signs(form[x].above * form[x].below)]
-        is_state = name_of(lead) in self._study.lagged or relation == "=="
+        is_state = name_of(lead) in self._inquiry.lagged or relation == "=="
         if is_turned := lead in falling and (is_state or falling == columns):
             form = {column: -ratio for column, ratio in form.items()}
             falling = [column for column in columns if column not in falling]

@@ -14,16 +14,17 @@ from stordsl.errors import Location, error
 from stordsl.expressions import fresh_name
 from stordsl.language.library import spec_from_text
 from stordsl.language.syntax import Replace, Spec
+from stordsl.outfile import replacing
 from stordsl.progress import Report, silent
 from stordsl.proof import derivation
 from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.lifting import Lifting
 from stordsl.proof.merging import merged
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import NOW, examine, storage_model
-from stordsl.proof.study import Study
 from stordsl.proof.tightness import PROJECTION_WORK
 from stordsl.proof.verify import simpler_origin, verify_by
 from stordsl.proof.writing import Writer, spec_text
@@ -55,8 +56,7 @@ def tighten(
     advice = "" if lifted else " --lifted needs no projection, and --set narrows the params."
     try:
         paragraphs = _derive(spec, lifted, fixed or {}, clock)
-        text = spec_text(name, spec, paragraphs, path.parent if path else None)
-        tight = spec_from_text(text, str(path or f"<{name}>"))
+        tight = spec_from_text(spec_text(name, spec, paragraphs, None), f"<{name}>")
         result = verify_by(clock, tight, tight.tightens, {})
     except Unanswered as reason:
         return Tightening(name, "unknown", notes=(f"No hull was found: {reason}.{advice}",))
@@ -66,8 +66,16 @@ def tighten(
         note = f"The rows that were derived could not be proved.{advice}"
         return Tightening(name, "unknown", notes=(*result.notes, note))
     rows = sum(len(each.operators) for each in examine(storage_model(tight)).local)
+    is_file = path and (path.is_file() or not path.exists())
+    text = spec_text(name, spec, paragraphs, path.parent if path and is_file else None)
     unchanged = [] if any(paragraphs) else [f"{spec.name} is the hull already."]
     return Tightening(name, "proved", text, rows, (*unchanged, *result.notes))
+
+
+def save(result: Tightening, path: Path | None) -> None:
+    if path and result.text:
+        with replacing(path) as stream:
+            stream.write(result.text.encode())
 
 
 def _derive(
@@ -75,25 +83,25 @@ def _derive(
 ) -> list[list[ir.Statement]]:
     model = storage_model(spec)
     values = {name: float(value) for name, value in checked_values([model], fixed).items()}
-    narrowing = [_fixing(model.symbols[name], value) for name, value in values.items()]
-    requirements = (*model.requirements, *(requirement for _, requirement in narrowing))
+    narrowing = [_only_value(model.symbols[name], value) for name, value in values.items()]
+    requirements = (*model.requirements, *narrowing)
     storage = examine(replace(model, requirements=requirements))
-    study = Study(storage, storage, {}, clock)
+    inquiry = Inquiry(storage, storage, {}, clock)
     clock.stage("finding what a period guarantees")
-    study.refuse_vacuous()
-    invariant = Invariant(study, simpler_origin(spec, study))
+    inquiry.refuse_vacuous()
+    invariant = Invariant(inquiry, simpler_origin(spec, inquiry))
     invariant.refuse_unbounded()
 
     clock.stage("deriving the hull")
     taken = {each.name for each in spec.statements if isinstance(each, ir.Declaration)}
     lifting = Lifting(storage, taken) if lifted else None
     with clock.allowing(PROJECTION_WORK):
-        cases = derivation.derive_cases(study, invariant, lifting)
+        cases = derivation.derive_cases(inquiry, invariant, lifting)
 
     clock.stage("shortening the rows")
-    phrasing = Phrasing(study, [(case.frame, case.region) for case in cases])
-    inherited = derivation.inherited_entries(study, cases)
-    entries = [*inherited, *derivation.derived_entries(study, cases, widen=not lifted)]
+    phrasing = Phrasing(inquiry, [(case.frame, case.region) for case in cases])
+    inherited = derivation.inherited_entries(inquiry, cases)
+    entries = [*inherited, *derivation.derived_entries(inquiry, cases, widen=not lifted)]
     entries = derivation.without_redundant(entries, derivation.least_wanted(entries))
     variables = list(lifting.variables.values()) if lifting else []
     for variable in variables:
@@ -101,17 +109,18 @@ def _derive(
         taken.add(variable.name)
     if not lifted and (joined := merged(phrasing, entries)) != entries:
         entries = derivation.without_redundant(joined, derivation.least_wanted(joined))
-    written = Writer(study, phrasing, cases, taken).paragraphs(inherited, entries)
-    return [[statement for pair in narrowing for statement in pair], list(variables), *written]
+    written = Writer(inquiry, phrasing, cases, taken).paragraphs(inherited, entries)
+    defaults = [
+        Replace(statement=replace(param, default=e.Number(values[param.name])))
+        for param in model.params
+        if param.name in values and param.name != ir.DT
+    ]
+    return [[*defaults, *narrowing], list(variables), *written]
 
 
-def _fixing(param: ir.Symbol, value: float) -> tuple[Replace, ir.Requirement]:
-    """Makes `value` the param's default, and the only value that the tight spec accepts."""
-    assert isinstance(param, ir.Param)
-    itself = e.Ref(param.name, (NOW,) * param.timed)
-    condition = e.Compare((itself, e.Number(value)), ("==",))
-    default = Replace(statement=replace(param, default=e.Number(value)))
-    return default, ir.Requirement(condition=condition, indices=param.indices)
+def _only_value(param: ir.Symbol, value: float) -> ir.Requirement:
+    condition = e.Compare((e.Ref(param.name, (NOW,) * param.timed), e.Number(value)), ("==",))
+    return ir.Requirement(condition=condition, indices=param.indices)
 
 
 def _name_for(spec: Spec) -> str:

@@ -14,83 +14,85 @@ from stordsl.proof.exact.inclusion import MixedSet, breach, escape, stray_vertex
 from stordsl.proof.exact.projection import project
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row, columns_of
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import NOW, Invariant
 from stordsl.proof.reach import Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
-from stordsl.proof.study import Study
 
 PROJECTION_WORK = 250_000  # see `Clock.spend`; some fifteen seconds
 
 
-def claimed_frames(study: Study, invariant: Invariant) -> list[Frame]:
+def claimed_frames(inquiry: Inquiry, invariant: Invariant) -> list[Frame]:
     """The periods of which the hull is claimed. The first needs a start inside the invariant."""
-    if not any(study.cases(LATER, lambda _: True)):
+    if not any(inquiry.cases(LATER, lambda _: True)):
         return [FIRST]
-    if invariant.holds_at_start(study.base):
-        return study.frames
+    if invariant.holds_at_start(inquiry.base):
+        return inquiry.frames
     note = "The hull is that of the periods after the first: "
     if all(map(invariant.is_steady, invariant.rows)):
         note += "no 'require' puts the initial values inside the range that later periods keep."
     else:
         note += "their limits vary in time, and the first has no period before it."
-    study.notes[note] = None
+    inquiry.notes[note] = None
     return [LATER]
 
 
 def refute_hull(
-    study: Study, invariant: Invariant, origin: Storage | None
+    inquiry: Inquiry, invariant: Invariant, origin: Storage | None
 ) -> Counterexample | None:
     """None if it is proved. `origin` is a simpler storage that the base claims to tighten."""
-    study.clock.stage("comparing the relaxation with the hull")
-    for frame in claimed_frames(study, invariant):
-        with study.clock.allowing(3 * PROJECTION_WORK):
-            for found in study.cases(frame, partial(_refute_in, study, invariant, origin, frame)):
+    inquiry.clock.stage("comparing the relaxation with the hull")
+    for frame in claimed_frames(inquiry, invariant):
+        with inquiry.clock.allowing(3 * PROJECTION_WORK):
+            for found in inquiry.cases(
+                frame, partial(_refute_in, inquiry, invariant, origin, frame)
+            ):
                 if found:
                     return found
     return None
 
 
-def states(study: Study) -> list[str]:
-    return [name + NOW for name in study.lagged]
+def states(inquiry: Inquiry) -> list[str]:
+    return [name + NOW for name in inquiry.lagged]
 
 
 def _refute_in(
-    study: Study, invariant: Invariant, origin: Storage | None, frame: Frame, region: Region
+    inquiry: Inquiry, invariant: Invariant, origin: Storage | None, frame: Frame, region: Region
 ) -> Counterexample | None:
-    base, spec = study.base, study.spec
+    base, spec = inquiry.base, inquiry.spec
     known = invariant.around(region, frame)
-    exact = study.mixed_set(base, spec, region, frame).within(known)
-    stated = study.mixed_set(spec, base, region, frame).within(project(region, known, exact.own))
+    exact = inquiry.mixed_set(base, spec, region, frame).within(known)
+    stated = inquiry.mixed_set(spec, base, region, frame).within(project(region, known, exact.own))
     relaxed = stated.relaxed()
     if witness := escape(region, exact, relaxed):
         finding = f"One period of {base.name} has this point, and {spec.name} cuts it off."
-        return outside_of(study, region, frame, witness, (base, exact), relaxed, "hull", finding)
+        return outside_of(inquiry, region, frame, witness, (base, exact), relaxed, "hull", finding)
     direct = [row for row in exact.rows if not set(row.columns) & set(exact.own)]
     with suppress(Undecided):
         witness = breach(region, relaxed.rows, direct)
     if witness:
-        return outside_hull(study, region, frame, witness, relaxed, exact)
+        return outside_hull(inquiry, region, frame, witness, relaxed, exact)
     if stated.own and _is_lifted_hull(region, stated, exact):
         return None
     # A vertex is far quicker to find than the row that cuts it off, but names no such row.
     vertex = stray_vertex(region, stated, exact)
     try:
-        with study.clock.allowing(PROJECTION_WORK // 10) if vertex else nullcontext():
-            simplest = _simplest(study, region, frame, origin, exact, known)
-            witness = _beyond_hull(study, region, relaxed.rows, simplest)
+        with inquiry.clock.allowing(PROJECTION_WORK // 10) if vertex else nullcontext():
+            simplest = _simplest(inquiry, region, frame, origin, exact, known)
+            witness = _beyond_hull(inquiry, region, relaxed.rows, simplest)
     except Unanswered:
         if not vertex:
             raise
-        return outside_hull(study, region, frame, vertex, relaxed, exact, is_vertex=True)
-    return outside_hull(study, region, frame, witness, relaxed, exact) if witness else None
+        return outside_hull(inquiry, region, frame, vertex, relaxed, exact, is_vertex=True)
+    return outside_hull(inquiry, region, frame, witness, relaxed, exact) if witness else None
 
 
 def _beyond_hull(
-    study: Study, region: Region, rows: Sequence[Row], exact: MixedSet
+    inquiry: Inquiry, region: Region, rows: Sequence[Row], exact: MixedSet
 ) -> Witness | None:
-    facets = hull(region, exact.rows, exact.binaries, states(study))
+    facets = hull(region, exact.rows, exact.binaries, states(inquiry))
     facets = project(region, facets, exact.own)
-    study.clock.step(f"checking {len(facets)} rows")
+    inquiry.clock.step(f"checking {len(facets)} rows")
     return breach(region, rows, facets)
 
 
@@ -105,7 +107,7 @@ def _is_lifted_hull(region: Region, stated: MixedSet, exact: MixedSet) -> bool:
 
 
 def _simplest(
-    study: Study,
+    inquiry: Inquiry,
     region: Region,
     frame: Frame,
     origin: Storage | None,
@@ -115,7 +117,7 @@ def _simplest(
     """The same integer points as `exact`, from the storage that has the fewest rows for them."""
     if not origin:
         return exact
-    simple = study.mixed_set(origin, study.spec, region, frame).within(known)
+    simple = inquiry.mixed_set(origin, inquiry.spec, region, frame).within(known)
     with suppress(Undecided):
         if not (escape(region, simple, exact) or escape(region, exact, simple)):
             return simple

@@ -15,11 +15,11 @@ from stordsl.proof.counterexample import Counterexample
 from stordsl.proof.equivalence import refute_equivalence, with_ends
 from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values, shown
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import Storage, aligned, examine, storage_model
 from stordsl.proof.reader import LATER
-from stordsl.proof.study import Study
 from stordsl.proof.tightness import refute_hull
 
 Answer = Literal["proved", "refuted", "unknown"]
@@ -57,8 +57,8 @@ def verify_by(
 ) -> Verification:
     own, theirs = _storages(spec, base)
     values = checked_values([theirs.model, own.model], fixed)
-    study = Study(theirs, own, values, clock)
-    notes = _scope(study, values)
+    inquiry = Inquiry(theirs, own, values, clock)
+    notes = _scope(inquiry, values)
     answers: dict[str, Answer] = {}
     found: list[Counterexample] = []
 
@@ -67,33 +67,33 @@ def verify_by(
             found.extend(counterexamples := list(filter(None, [refute()])))
             answers[claim] = "refuted" if counterexamples else "proved"
         except Unanswered as reason:
-            study.notes[f"'{claim}' is unknown: {reason}."] = None
+            inquiry.notes[f"'{claim}' is unknown: {reason}."] = None
 
     try:
         clock.stage("finding what a period guarantees")
-        study.refuse_vacuous()
-        origin = simpler_origin(base or spec, study)
-        invariant = Invariant(study, origin)
+        inquiry.refuse_vacuous()
+        origin = simpler_origin(base or spec, inquiry)
+        invariant = Invariant(inquiry, origin)
         invariant.refuse_unbounded()
-        notes += _about(study, invariant)
+        notes += _about(inquiry, invariant)
         if base:
-            ask("equivalent", lambda: _equivalence(study, invariant, origin))
-        ask("hull", lambda: refute_hull(study, invariant, origin))
+            ask("equivalent", lambda: _equivalence(inquiry, invariant, origin))
+        ask("hull", lambda: refute_hull(inquiry, invariant, origin))
     except Unanswered as reason:
-        study.notes[f"No proof could start: {reason}."] = None
+        inquiry.notes[f"No proof could start: {reason}."] = None
     except OutOfTime:
-        study.notes["The time limit was reached."] = None
+        inquiry.notes["The time limit was reached."] = None
     return Verification(
         spec=spec.name,
         base=base.name if base else None,
         equivalent=answers.get("equivalent", "unknown") if base else None,
         hull=answers.get("hull", "unknown"),
         counterexample=found[0] if found else None,
-        notes=(*notes, *study.notes),
+        notes=(*notes, *inquiry.notes),
     )
 
 
-def simpler_origin(base: Spec, study: Study) -> Storage | None:
+def simpler_origin(base: Spec, inquiry: Inquiry) -> Storage | None:
     """The storage at the head of a line of `tightens`, if it can stand in for `base`."""
     head = base
     while head.tightens:
@@ -101,7 +101,7 @@ def simpler_origin(base: Spec, study: Study) -> Storage | None:
     if head is base:
         return None
     origin = examine(storage_model(head))
-    shared = study.base.variables.keys() & study.spec.variables.keys()
+    shared = inquiry.base.variables.keys() & inquiry.spec.variables.keys()
     return origin if shared == origin.variables.keys() else None
 
 
@@ -119,17 +119,17 @@ def _storages(spec: Spec, base: Spec | None) -> tuple[Storage, Storage]:
 
 
 def _equivalence(
-    study: Study, invariant: Invariant, origin: Storage | None
+    inquiry: Inquiry, invariant: Invariant, origin: Storage | None
 ) -> Counterexample | None:
-    base, spec = with_ends(study.base, study.spec), with_ends(study.spec, study.base)
-    if (base.local, spec.local) != (study.base.local, study.spec.local):
-        study = Study(base, spec, study.fixed, study.clock)
-        invariant = Invariant(study, origin)
-    return refute_equivalence(study, invariant)
+    base, spec = with_ends(inquiry.base, inquiry.spec), with_ends(inquiry.spec, inquiry.base)
+    if (base.local, spec.local) != (inquiry.base.local, inquiry.spec.local):
+        inquiry = Inquiry(base, spec, inquiry.fixed, inquiry.clock)
+        invariant = Invariant(inquiry, origin)
+    return refute_equivalence(inquiry, invariant)
 
 
-def _scope(study: Study, values: Mapping[str, Fraction]) -> list[str]:
-    base, spec = study.base, study.spec
+def _scope(inquiry: Inquiry, values: Mapping[str, Fraction]) -> list[str]:
+    base, spec = inquiry.base, inquiry.spec
     notes = []
     if values:
         given = ", ".join(f"{name} = {shown(value)}" for name, value in values.items())
@@ -140,16 +140,16 @@ def _scope(study: Study, values: Mapping[str, Fraction]) -> list[str]:
     for storage, other in ((spec, base), (base, spec)):
         if own := [name for name in storage.variables if name not in other.variables]:
             notes.append(f"Projected out, as only {storage.name} has them: {listed(own, 6)}.")
-    if rows := dict.fromkeys(x.name for each in study.storages for x in each.spanning):
+    if rows := dict.fromkeys(x.name for each in inquiry.storages for x in each.spanning):
         notes.append(f"Not part of the hull of one period: {listed(rows)}.")
     return notes
 
 
-def _about(study: Study, invariant: Invariant) -> list[str]:
-    region = study.region(LATER)
+def _about(inquiry: Inquiry, invariant: Invariant) -> list[str]:
+    region = inquiry.region(LATER)
     if not (region and invariant.rows):
         return []
-    phrasing = Phrasing(study, [(LATER, region)])
-    rows = invariant.before(region, [f"{name}[t-1]" for name in study.lagged], invariant.rows)
+    phrasing = Phrasing(inquiry, [(LATER, region)])
+    rows = invariant.before(region, [f"{name}[t-1]" for name in inquiry.lagged], invariant.rows)
     stated = sorted(map(phrasing.row, rows))
     return [f"Each period starts with {', '.join(stated)}."]

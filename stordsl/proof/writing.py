@@ -16,21 +16,21 @@ from stordsl.proof.derivation import Case, Entry
 from stordsl.proof.exact.conditions import Condition
 from stordsl.proof.exact.polynomials import Poly, Ratio
 from stordsl.proof.exact.rows import Row
+from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.lifting import word_for
 from stordsl.proof.merging import direction
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import NOW
 from stordsl.proof.reader import FIRST, name_of
-from stordsl.proof.study import Study
 
 _WIDTH = 100
 
 
 class Writer:
     def __init__(
-        self, study: Study, phrasing: Phrasing, cases: Sequence[Case], taken: set[str]
+        self, inquiry: Inquiry, phrasing: Phrasing, cases: Sequence[Case], taken: set[str]
     ) -> None:
-        self._study, self._phrasing, self._cases, self._taken = study, phrasing, cases, taken
+        self._inquiry, self._phrasing, self._cases, self._taken = inquiry, phrasing, cases, taken
         self._lets: list[ir.Statement] = []
 
     def paragraphs(
@@ -89,7 +89,7 @@ class Writer:
         """After the constraint that it is most like, and what sets it apart from that."""
         row, phrasing = entry.row, self._phrasing
         columns = phrasing.continuous(row.columns) or row.columns
-        known = self._study.base.variables.keys() | {x.name for x in self._study.base.local}
+        known = self._inquiry.base.variables.keys() | {x.name for x in self._inquiry.base.local}
         sources = [x.row for x in inherited if x.row.origins[0] in row.origins]
         if modes := [name for name in row.origins if name not in known]:
             return self._fresh(f"{row.origins[0]}_{modes[0]}")
@@ -105,7 +105,7 @@ class Writer:
             theirs = set(map(name_of, phrasing.continuous(source.columns)))
             shared = theirs.intersection(own)
             overlap = len(shared) / len(theirs.union(own))
-            return 1 if theirs <= set(self._study.lagged) & shared else overlap
+            return 1 if theirs <= set(self._inquiry.lagged) & shared else overlap
 
         source = max(sources, key=likeness)
         apart = [name for name in own if name not in map(name_of, source.columns)]
@@ -120,7 +120,7 @@ class Writer:
     def _constraint(self, entry: Entry, name: str, equalities: list[Row]) -> ir.Constraint:
         self._name_limits(entry, name)
         comparison = self._phrasing.comparison(entry.row, equalities)
-        declared = {each.name for each in self._study.base.local}
+        declared = {each.name for each in self._inquiry.base.local}
         sources = [origin for origin in entry.row.origins if origin in declared]
         is_evident = all(map(name.startswith, sources))
         return ir.Constraint(
@@ -133,7 +133,7 @@ class Writer:
         )
 
     def _name_limits(self, entry: Entry, stem: str) -> None:
-        formulas, symbols = self._phrasing.formulas, self._study.symbols
+        formulas, symbols = self._phrasing.formulas, self._inquiry.symbols
         for symbol in dict.fromkeys(entry.row.symbols):
             ratio = Ratio(Poly.symbol(symbol))
             is_limit = symbol in symbols.applications and symbol not in symbols.powers([symbol])

@@ -36,23 +36,46 @@ def find_point(region: Region, rows: Sequence[Row], steps: int = THOROUGH) -> Wi
     question = frozenset(rows)
     if question in region.settled:
         return None
-    uncovered: Condition = c.TRUE
     try:
-        for _ in range(_MOST_CERTIFICATES):
-            region.clock.spend(len(rows))
-            sample = region.find(uncovered, steps)
-            if sample is None:
-                region.settled.add(question)
-                return None
-            found = simplex.solve(rows, sample)
-            if isinstance(found, dict):
-                return Witness(tuple(rows), sample, found)
-            uncovered = all_of([uncovered, ~_certificate(region, found, sample)])
-        raise Undecided("a row needs a different proof in too many cases of the params")
+        found = _cover(region, rows, rows, QUICK)
     except Undecided:
-        if steps < THOROUGH:
+        if steps == QUICK:
             raise
-        return _ask_directly(region, rows, uncovered)
+        try:
+            found = _cover(region, rows, _core(region, rows), steps)
+        except Undecided:
+            found = _ask_directly(region, rows)
+    if not found:
+        region.settled.add(question)
+    return found
+
+
+def _cover(region: Region, rows: Sequence[Row], core: Sequence[Row], steps: int) -> Witness | None:
+    """Takes its certificates from the rows of `core` where it can."""
+    uncovered: Condition = c.TRUE
+    for _ in range(_MOST_CERTIFICATES):
+        region.clock.spend(len(rows))
+        sample = region.find(uncovered, steps)
+        if sample is None:
+            return None
+        found = simplex.solve(core, sample)
+        if isinstance(found, dict) and core is not rows:
+            found = simplex.solve(rows, sample)
+        if isinstance(found, dict):
+            return Witness(tuple(rows), sample, found)
+        uncovered = all_of([uncovered, ~_certificate(region, found, sample)])
+    raise Undecided("a row needs a different proof in too many cases of the params")
+
+
+def _core(region: Region, rows: Sequence[Row]) -> list[Row]:
+    """Few and simple rows that clash at every sample. They make for few and simple certificates."""
+    core = list(rows)
+    for row in sorted(rows, key=lambda row: -row.size):
+        others = [other for other in core if other is not row]
+        region.clock.check()
+        if all(isinstance(simplex.solve(others, sample), list) for sample in region.samples):
+            core = others
+    return core
 
 
 def is_empty(region: Region, rows: Sequence[Row], steps: int = QUICK) -> bool:
@@ -135,12 +158,12 @@ def _cleared(line: list[Poly], pivot: list[Poly], at: int) -> list[Poly]:
     return cancel([own * keep - other * take if own or other else ZERO for own, other in pairs])
 
 
-def _ask_directly(region: Region, rows: Sequence[Row], uncovered: Condition) -> Witness | None:
+def _ask_directly(region: Region, rows: Sequence[Row]) -> Witness | None:
     """Leaves the params and the point to z3 together: slower, but it needs no certificate."""
     unknowns = {column: Poly.symbol(f"column {column}") for column in columns_of(rows)}
     totals = [sum((row[n] * unknowns[n] for n in row.columns), row[CONSTANT]) for row in rows]
     stated = (compared(total, row.relation) for total, row in zip(totals, rows, strict=True))
-    sample = region.find(all_of([uncovered, *stated]))
+    sample = region.find(all_of(stated), QUICK)
     if sample is None:
         return None
     return Witness(tuple(rows), sample, {name: sample(x) for name, x in unknowns.items()})

@@ -12,7 +12,7 @@ from stordsl.proof.exact.effort import Clock, Undecided
 from stordsl.proof.exact.polynomials import Poly
 
 # In z3's own steps, so that an answer does not depend on the machine's speed.
-QUICK, THOROUGH = 300_000, 10_000_000
+QUICK, THOROUGH = 300_000, 3_000_000
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0

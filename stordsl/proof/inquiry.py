@@ -28,7 +28,7 @@ from stordsl.proof.reader import FIRST, LATER, UNIT, Frame, Reader, Undefined, n
 Result = TypeVar("Result")
 
 
-class Study:
+class Inquiry:
     def __init__(
         self, base: Storage, spec: Storage, fixed: Mapping[str, Fraction], clock: Clock
     ) -> None:

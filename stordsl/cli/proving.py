@@ -1,0 +1,75 @@
+"""The commands `verify` and `tighten`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stordsl.cli import options
+from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
+
+_EXIT = {"proved": DONE, "refuted": NO, "unknown": UNDECIDED}
+
+Fixed = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Fix a param, which narrows the claim."),
+]
+
+
+def verify(
+    spec: options.Spec,
+    against: Annotated[
+        str | None,
+        typer.Option("--against", metavar="SPEC", help="The base [default: what SPEC tightens]."),
+    ] = None,
+    settings: Fixed = None,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Prove or refute that a storage is a tight form of its base."""
+    with no_traceback(as_json):
+        from stordsl.language.library import load_spec
+        from stordsl.proof import fixing, wording
+        from stordsl.proof.verify import verify as prove
+
+        storage = load_spec(spec)
+        base = storage.tightens if against is None else load_spec(against)
+        fixed = fixing.from_settings([storage, base], settings or ())
+        with showing_progress("starting") as report:
+            result = prove(storage, base, fixed, time_limit, report)
+        say(wording.verification_json(result) if as_json else wording.verification_text(result))
+        raise typer.Exit(_EXIT[result.status])
+
+
+def tighten(
+    spec: options.Spec,
+    output: Annotated[Path | None, options.output("The .stor file to write.")] = None,
+    lifted: Annotated[
+        bool, typer.Option("--lifted", help="Write Balas's form, with extra variables.")
+    ] = False,
+    settings: Fixed = None,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Derive the hull of one period of a storage, as a proved spec."""
+    with no_traceback(as_json):
+        from stordsl.language.library import load_spec
+        from stordsl.proof import fixing, wording
+        from stordsl.proof.tighten import save
+        from stordsl.proof.tighten import tighten as derive
+
+        storage = load_spec(spec)
+        fixed = fixing.from_settings([storage], settings or ())
+        with showing_progress("starting") as report:
+            result = derive(storage, lifted, time_limit, report, output, fixed)
+        save(result, output)
+        note(*result.notes)
+        if as_json:
+            say(wording.tightening_json(result))
+        elif result.text is None:
+            say(f"unknown: {result.name} was not written")
+        elif output:
+            say(f"{output}: {result.name}, {result.rows} rows in a period, proved")
+        else:
+            say(result.text.rstrip())
+        raise typer.Exit(_EXIT[result.status])
