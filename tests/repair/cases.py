@@ -58,7 +58,7 @@ BODIES = {
     "BOX": _trading("BOX", profit=RESERVES),
     "BI": _trading("BI", BUILT, f"{SALES} {INVESTING}"),
     "TIR": _trading("TIR", BUILT, f"{RESERVES} {INVESTING}"),
-    "cyclic": _trading("TO", SIZE, more="cyclic u.level"),
+    "cyclic": _trading("BO", SIZE, more="cyclic u.level"),
     "end level": _trading("BO", more="constraint full: u.level[last] == 9"),
     "total": _trading("TO", more="constraint wear: sum(t: u.charge[t] * dt[t]) <= 0.8 * last"),
     "modes": _trading("PumpedHydro", f"{START}, charge_min = 3, discharge_min = 2"),

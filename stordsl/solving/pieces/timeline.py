@@ -72,6 +72,8 @@ class Timeline:
         held = np.where(held == NOWHERE, self.size, held)
         self.row_first = np.minimum(over_rows(program, np.minimum, held, NOWHERE), self.row_last)
         self.near = (self.row_last - self.row_first <= _NEAR) & (self.row_last != NOWHERE)
+        # How far back a near row looks: 1 for a level, more for a minimum up time.
+        self.memory = int((self.row_last - self.row_first)[self.near].max(initial=1))
         self._far = np.flatnonzero(~self.near)
         near = np.flatnonzero(self.near)
         self._near = near[np.argsort(self.row_last[near], kind="stable")]

@@ -57,7 +57,7 @@ class Closer:
         """Improves `point` in place, aiming at an absolute gap, and pauses after each round."""
         timeline = self.timeline
         for wider, longer in _WIDENINGS:
-            longest = int(longer * timeline.length(_STRETCH_ROWS, _LEAST_PLACES))
+            longest = int(longer * timeline.length(_STRETCH_ROWS, _LEAST_PLACES * timeline.memory))
             unexplained = self._unexplained(point, allowed)
             places = np.flatnonzero(unexplained > _NOISE)
             stretches = timeline.around(places, wider * first_margin(timeline), longest)

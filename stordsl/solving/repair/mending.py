@@ -21,7 +21,7 @@ _DIVE_ROWS, _BRANCH_ROWS = 8000, 600
 
 
 def first_margin(timeline: Timeline) -> int:
-    return min(timeline.length(_MARGIN_ROWS, 2), _WIDEST_MARGIN)
+    return max(min(timeline.length(_MARGIN_ROWS, 2), _WIDEST_MARGIN), timeline.memory)
 
 
 class Mender:
