@@ -12,6 +12,12 @@ from stordsl.expressions import TIME
 
 # What the templates read inside `build` and `add_storage`. Their helpers start with an underscore.
 _IN_EVERY_MODULE = ("model", "relax", "repr", "SimpleNamespace", "ValueError")
+# A loop variable should not hide one of these.
+_OTHER_IMPORTS = {
+    *("argparse", "difflib", "json", "logging", "math", "operator", "os", "sys", "pd", "xr"),
+    *("defaultdict", "Iterable", "contextmanager", "chain", "product", "Real", "Path", "quote"),
+    *("NamedTuple", "SolverFactory", "generate_standard_repn"),
+}
 _RESERVED = {
     "case": (*_IN_EVERY_MODULE, "data", "l", "I", "O"),
     "storage": (*_IN_EVERY_MODULE, "name", "periods", "cyclic"),
@@ -72,6 +78,8 @@ class Names:
         return name
 
     def bound(self, name: str) -> str:
+        if name in _OTHER_IMPORTS:
+            return self.own(f"{name}_", "import")
         return self._locals[name] if name in self._indices else self.own(name, "bound")
 
     def members(self, index: str) -> str:

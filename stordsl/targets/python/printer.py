@@ -104,14 +104,8 @@ class Printer(ABC):
                 return "-" + self.print(operand, scope, POWER), SIGN
             case e.Add():
                 return self._add(expr, scope)
-            case e.Product(factors, divides):
-                text = self.print(factors[0], scope, PRODUCT)
-                for factor, divide in zip(factors[1:], divides[1:], strict=True):
-                    later = (
-                        self.divisor(factor, scope) if divide else self.print(factor, scope, SIGN)
-                    )
-                    text += f" {'/' if divide else '*'} {later}"
-                return text, PRODUCT
+            case e.Product():
+                return self._product(expr, scope)
             case e.Power(base, power) if _always_has_value(expr):
                 return f"{self.print(base, scope, ATOM)} ** {self.print(power, scope, SIGN)}", POWER
             case e.Sum():
@@ -138,6 +132,17 @@ class Printer(ABC):
             sign, term = ("-", term.operand) if isinstance(term, e.Negate) else ("+", term)
             text += f" {sign} {self.print(term, scope, PRODUCT)}"
         return text, ADD
+
+    def _product(self, product: e.Product, scope: Scope) -> Printed:
+        """Data comes first, so that the library scales the variables once."""
+        pairs = list(zip(product.factors, product.divides, strict=True))
+        ordered = sorted(pairs, key=lambda pair: self.model.has_variables(pair[0]))
+        (first, _), *rest = ordered if len(pairs) > 2 and not ordered[0][1] else pairs
+        text = self.print(first, scope, PRODUCT)
+        for factor, divides in rest:
+            later = self.divisor(factor, scope) if divides else self.print(factor, scope, SIGN)
+            text += f" {'/' if divides else '*'} {later}"
+        return text, PRODUCT
 
     def sum_for(self, expr: Expr) -> str:
         return self.linear_sum if self.model.has_variables(expr) else "sum"

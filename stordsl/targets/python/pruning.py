@@ -78,8 +78,9 @@ def _remove(node: ast.stmt, lines: list[str | None]) -> None:
 
 
 def _spaced(source: str) -> str:
-    """Two empty lines round a top-level definition, and never more than one elsewhere."""
+    """One line for each module imported from, and two empty lines round a definition."""
     docstring, _, source = re.sub(r"\n{3,}", "\n\n", source.strip()).partition('\n"""\n')
+    source = re.sub(r"^(from (\S+) import .*)\nfrom \2 import ", r"\1, ", source, flags=re.M)
     source = re.sub(r"\n\n(?=(?:def|class) \w+.*[(:]\n|@\w|if __name__)", "\n\n\n", source)
     source = re.sub(r"(\n    .*\n\n)(?=[#_A-Z])", r"\1\n", source)
     return f'{docstring}\n"""\n{source}\n'

@@ -6,7 +6,7 @@ In a case a period is its number. In a storage it is the user's label, and `numb
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stordsl import expressions as e
 from stordsl import ir
@@ -68,16 +68,24 @@ class ScalarPrinter(Printer):
         scope = Scope(frozenset(declared.indices))
         return self.print(conditions.negated(condition) if negate else condition, scope)
 
-    def bounds(self, variable: ir.Variable, leading: Sequence[str] = ()) -> str:
-        """A pair, or a function that gives one from `leading` arguments and the indices."""
+    def bounds(self, variable: ir.Variable) -> str:
+        """The pair of its bounds as the spec gives them, or nothing if it gives none."""
         limits = [limit for limit in (variable.lower, variable.upper) if limit]
         pair = [self.of(variable, variable.lower), self.of(variable, variable.upper)]
-        text = call("", *pair)
-        if variable.domain != "continuous" and not all(map(_is_whole, limits)):
-            text = call("_rounded", *pair, "" if self.model.is_integer(variable, True) else "relax")
-        if any(map(e.free_names, limits)):
-            return f"lambda {', '.join([*leading, *self.arguments(variable.indices)])}: {text}"
-        return text if limits else ""
+        if variable.domain == "continuous" or all(map(_is_whole, limits)):
+            return call("", *pair) if limits else ""
+        return call("_rounded", *pair, "" if self.model.is_integer(variable, True) else "relax")
+
+    def bounds_vary(self, variable: ir.Variable) -> bool:
+        return any(e.free_names(limit) for limit in (variable.lower, variable.upper) if limit)
+
+    def bound_arguments(self, variable: ir.Variable) -> str:
+        """Both bounds as arguments of a call, those of a binary cut to 0 .. 1."""
+        if variable.domain == "binary":
+            lower, upper = _cut("max", variable.lower, 0.0), _cut("min", variable.upper, 1.0)
+            variable = replace(variable, lower=lower, upper=upper)
+        pair = self.bounds(variable) or "(None, None)"
+        return pair[1:-1] if pair.startswith("(") else f"*{pair}"
 
     def row(self, constraint: ir.Constraint, link: ir.Link, subtract: bool = False) -> str:
         """With `subtract`, two bare variables are never compared with `==`."""
@@ -219,6 +227,10 @@ class ScalarPrinter(Printer):
             parts.append(self.print(operand, scope, NOT))
             scope = scope.given(operand if expr.operator == "and" else conditions.negated(operand))
         return f" {expr.operator} ".join(parts), AND if expr.operator == "and" else OR
+
+
+def _cut(function: str, limit: Expr | None, end: float) -> Expr:
+    return e.Call(function, (limit, e.Number(end))) if limit else e.Number(end)
 
 
 def _is_whole(expr: Expr) -> bool:
