@@ -101,6 +101,7 @@ def main() -> None:
     parser.add_argument("--periods", type=int, default=8784)
     parser.add_argument("--repeats", type=int, default=3)
     asked = parser.parse_args()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # stordsl sets it; so may the peers
     with tempfile.TemporaryDirectory() as folder:
         for name in [asked.part] if asked.part else parts:
             parts[name](Path(folder), asked.units, asked.periods, asked.repeats)

@@ -12,6 +12,7 @@ from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 from stordsl import limits, resources
 from stordsl.errors import Problems, error
 from stordsl.language import syntax_errors
+from stordsl.language.parser_cache import cache_file
 from stordsl.language.syntax import Broken, Definition, Import
 from stordsl.language.syntax_errors import END, FILE_KEYWORDS, STATEMENT_KEYWORDS, STRAY
 from stordsl.language.tree import SOURCE, Builder, Source
@@ -29,7 +30,8 @@ class ParsedFile:
 @cache
 def _lark() -> Lark:
     grammar = resources.GRAMMAR.read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=Builder())
+    with cache_file(grammar) as tables:
+        return Lark(grammar, parser="lalr", lexer="basic", transformer=Builder(), cache=tables)
 
 
 def parse(text: str, file: str, problems: Problems) -> ParsedFile:
