@@ -24,6 +24,7 @@ from stordsl.proof.exact.smt import Solver
 from stordsl.proof.exact.symbols import Symbols
 from stordsl.proof.reach import NOW, Storage, is_plain
 from stordsl.proof.reader import FIRST, LATER, UNIT, Frame, Reader, Undefined, name_of
+from stordsl.proof.rounding import is_real, round_params
 
 Result = TypeVar("Result")
 
@@ -126,14 +127,24 @@ class Inquiry:
 
         names = listed(dict.fromkeys(storage.name for storage in self.storages))
         found = list(self.cases(self.frames[-1], partial(has_point, self.frames[-1])))
-        if not found:
+        if not found or not self._has_real_params():
             given = f", with the values given for {listed(self.fixed)}" if self.fixed else ""
-            message = f"no params meet the requires of {names}{given}"
+            message = f"no params were found that meet the requires of {names}{given}"
             remedy = "correct the requires or the values: a proof about no params says nothing"
             raise error("E808", message, remedy, self.spec.model.at)
         if not any(found):
             message = f"'{self.base.name}' allows no schedule, whatever its params are"
             raise error("E808", message, "correct its constraints", self.base.model.at)
+
+    def _has_real_params(self) -> bool:
+        """What is known of a power may allow a value that it never has."""
+        region = self.region(self.frames[-1])
+        assert region
+        names = sorted({name for read in region.facts.values() for name in read})
+        if not self.symbols.powers(names):
+            return True
+        rounded = (round_params(region, each, names, {}, lambda _: True) for each in region.samples)
+        return any(is_real(each, names) and region.allows(each) for each in rounded)
 
     def _read(self, storage: Storage, region: Region, frame: Frame) -> tuple[Row, ...]:
         reader, model = self.reader(storage, frame, region), storage.model
