@@ -117,7 +117,7 @@ class Reader:
             return self._sum(rest, where, body, place.bind(binder.name, value))
 
         if binder.index != TIME:
-            return sum(map(at, range(self.instance.size(binder.index))))
+            return sum(map(at, self._candidates(binder, None if rest else where, place)))
         start, end = 1, len(self.periods)
         if binder.span:
             start = np.maximum(np.rint(self._value(binder.span[0], place)), start)
@@ -128,6 +128,20 @@ class Reader:
             return np.broadcast_to(at(periods), len(periods)).sum() if len(periods) else 0.0
         steps = range(int(np.max(np.nan_to_num(end - start, nan=-1))) + 1)
         return sum(np.where(start + step <= end, at(start + step), 0.0) for step in steps)
+
+    def _candidates(self, binder: e.Binder, where: Expr | None, place: Place) -> Array:
+        """The members that pass a plain first condition, to spare a grid the loop over pairs."""
+        members = np.arange(self.instance.size(binder.index))
+        for condition in e.conjuncts(where)[:1]:
+            if all(map(self._is_timeless, e.walk(condition))):
+                passes = self._value(condition, place.bind(binder.name, members))
+                return members[np.broadcast_to(passes, members.shape)]
+        return members
+
+    def _is_timeless(self, node: Expr) -> bool:
+        if isinstance(node, e.Ref):
+            return not self.instance.model.symbols[node.name].timed
+        return not (isinstance(node, e.Sum) or (isinstance(node, e.Bound) and node.index == TIME))
 
 
 def _combine(expr: Expr, values: list[Any]) -> Any:
