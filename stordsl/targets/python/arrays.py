@@ -216,9 +216,9 @@ class ArrayPrinter(Printer):
         return _Mask(mask)
 
     def divisor(self, expr: Expr, scope: Scope) -> str:
-        if constant(expr) is not None or (_is_one_number(expr) and not scope.guards):
+        if constant(expr) is not None:
             return self.print(expr, scope, SIGN)
-        return call("_divisor", self.print(expr, scope), self._where(scope))
+        return call("_nonzero", self.print(expr, scope), self._where(scope))
 
     def other(self, expr: Expr, scope: Scope) -> Printed:
         match expr:
@@ -248,7 +248,3 @@ class ArrayPrinter(Printer):
             parts.append(self.print(operand, scope, BIT_AND))
             scope = scope.given(operand if is_and else conditions.negated(operand))
         return (" & ".join(parts), BIT_AND) if is_and else (" | ".join(parts), BIT_OR)
-
-
-def _is_one_number(expr: Expr) -> bool:
-    return not any(isinstance(n, e.Bound | e.Label | e.Sum | e.Call) for n in e.walk(expr))

@@ -111,13 +111,13 @@ def _inside(group: _Group, indent: str) -> Iterator[str]:
             yield from _filled([f"{_flat(item)}, " for item in items], indent, "")
         else:
             for item in items:
-                yield from _item(item, indent, ",", one_of_many=True)
+                yield from _item(item, indent, ",", in_collection=True)
     else:
-        yield from _item(parts, indent, "")
+        yield from _item(parts, indent, "", in_collection=group.opening != "(")
 
 
 def _item(
-    parts: Sequence[_Part], indent: str, tail: str, one_of_many: bool = False
+    parts: Sequence[_Part], indent: str, tail: str, in_collection: bool = False
 ) -> Iterator[str]:
     text = _flat(parts).strip()
     if len(indent + text + tail) <= WIDTH:
@@ -131,7 +131,7 @@ def _item(
         pieces = _pieces(parts, cuts)
         for piece in pieces:
             yield from _item(piece, indent, tail if piece is pieces[-1] else "")
-    elif len(parts) == 1 and text[0] in "\"'" and one_of_many:
+    elif len(parts) == 1 and text[0] in "\"'" and in_collection:
         yield from _after([""], parts, indent, tail)
     elif len(parts) == 1 and text[0] in "\"'":
         yield from _filled(re.findall(r"[^ ]* +|[^ ]+", text[1:-1]), indent, text[0])

@@ -14,7 +14,7 @@ from stordsl.expressions import TIME
 _IN_EVERY_MODULE = ("model", "relax", "repr", "SimpleNamespace", "ValueError")
 # A loop variable should not hide one of these.
 _OTHER_IMPORTS = {
-    *("argparse", "difflib", "json", "logging", "math", "operator", "os", "sys", "pd", "xr"),
+    *("argparse", "difflib", "gc", "json", "logging", "math", "operator", "os", "sys", "pd", "xr"),
     *("defaultdict", "Iterable", "contextmanager", "chain", "product", "Real", "Path", "quote"),
     *("NamedTuple", "SolverFactory", "generate_standard_repn"),
 }
