@@ -121,7 +121,9 @@ def _confirmed(
         point = round_point(start.rows, sample)
         if is_real(sample, names) and region.allows(sample) and is_sound(sample, point):
             return sample, point
-    raise Undecided("a counterexample seemed to exist, but none passed the check in exact numbers")
+    reason = "a counterexample seems to exist, but none passed the check in exact numbers"
+    hint = "; a power can be checked only where its value is rational"
+    raise Undecided(reason + hint * bool(inquiry.symbols.powers(names)))
 
 
 def _with_plain_powers(region: Region, witness: Witness, names: list[str]) -> Iterator[Witness]:

@@ -49,12 +49,15 @@ def test_the_printed_tir_cuts_off_a_discharge():
 def test_a_reworded_to():
     body = """
       drop level_range  drop charge_limit  drop discharge_limit  drop balance
+      let most[t] = discharge_max * dt[t] / eta_discharge
       let span = level_max - level_min
-      constraint d[t]: 0.1 * drawn[t] <= (1 - charging[t]) * min(span, discharge_max * dt[t] / eta_discharge) / 10
+      constraint d[t]:
+        0.1 * drawn[t] <= (1 - charging[t]) * min(span, most[t]) / 10
       constraint c[t]: charging[t] * -max(-span, -charge_max * eta_charge * dt[t]) >= stored[t]
       constraint b[t]: 3 * level_min + 3 * stored[t] <= 3 * level[t]
       constraint a[t]: (level[t] + drawn[t]) / dt[t] <= level_max / dt[t]
-      constraint z[t]: eta_discharge * (level[t] - level[t-1] - stored[t]) == -discharge[t] * dt[t]"""
+      constraint z[t]:
+        eta_discharge * (level[t] - level[t-1] - stored[t]) == -discharge[t] * dt[t]"""
     assert answers(like("BO", body)) == ("proved", "proved")
 
 
@@ -98,7 +101,8 @@ def test_a_fault_in_a_far_corner(row, in_corner):
 
 
 def test_a_hull_that_is_loose_only_in_a_far_corner():
-    loose = "replace let charge_cap[t] = min(charge_max, max(1e-6, (level_max - level_min) / (eta_charge * dt[t])))"
+    loose = """replace let charge_cap[t] =
+      min(charge_max, max(1e-6, (level_max - level_min) / (eta_charge * dt[t])))"""
     assert answers(like("TO", loose), against="BO") == ("proved", "refuted")
 
 
