@@ -66,7 +66,7 @@ class Names:
         by_owner = defaultdict(list)
         for each in (*declared, *model.constraints):
             by_owner[each.owner].append(_short(each))
-        self._attributes = defaultdict(lambda: Namespace(members))
+        self._attributes = defaultdict[str, Namespace](lambda: Namespace(members))
         self._attributes.update({key: Namespace(members, each) for key, each in by_owner.items()})
         self._indices = {index.name for index in model.indices}
         self.disposable: set[str] = set()  # the module's own: left out where nothing reads them
