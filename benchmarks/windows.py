@@ -48,32 +48,18 @@ def battery_days(folder: Path, most: int | None) -> list[dict[str, object]]:
 
 def main(folder: str, batteries: str | None = None) -> None:
     case, days = stordsl.load("arbitrage"), battery_days(Path(folder), batteries and int(batteries))
-    totals = {name: [0.0, 0, 0.0, 0.0] for name in WAYS}
+    totals = {name: [0.0, 0, 0.0] for name in WAYS}
     for data in days:
         for name, way in WAYS.items():
             started = time.process_time()
             result = stordsl.solve(case, data=data, **way)
-            spent = result.seconds["solve"], time.process_time() - started
-            figures = result.objective, result.simultaneous_periods, *spent
+            figures = result.objective, result.simultaneous_periods, time.process_time() - started
             totals[name] = [sum(pair) for pair in zip(totals[name], figures, strict=True)]
     optimum = totals["TO, MIP"][0]
-    header = [
-        "total profit",
-        "above the MIP",
-        "simultaneous hours",
-        "seconds solving",
-        "CPU seconds",
-    ]
+    header = ["total profit", "above the MIP", "simultaneous hours", "CPU seconds"]
     rows = [
-        [
-            name,
-            f"{profit:,.2f}",
-            f"{profit / optimum - 1:.4%}",
-            hours,
-            f"{solving:.1f}",
-            f"{cpu:.1f}",
-        ]
-        for name, (profit, hours, solving, cpu) in totals.items()
+        [name, f"{profit:,.2f}", f"{profit / optimum - 1:z.4%}", hours, f"{seconds:.1f}"]
+        for name, (profit, hours, seconds) in totals.items()
     ]
     print_table([f"{len(days):,} battery-days", *header], rows)
 

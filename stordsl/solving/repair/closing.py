@@ -101,10 +101,11 @@ class Closer:
         # Better is possible with free ends. Its integers may do with the ends held, too.
         patch = Patch(self.program, self.timeline, stretch, point)
         held, now = patch.program, point[patch.columns]
-        borrowed, (_, ours, theirs) = now.copy(), _common(patch.columns, columns)
-        borrowed[ours] = found.point[theirs]
+        borrowed = now.copy()
+        borrowed[np.isin(patch.columns, columns)] = found.point[np.isin(columns, patch.columns)]
         best = _cheaper(held, now, completed(held, self.crew, borrowed))
-        if regret - (value(held, now) - value(held, best)) > value(loose, found.point) + gap / 2:
+        hoped, gained = regret - value(loose, found.point), value(held, now) - value(held, best)
+        if gained < hoped - gap / 2:
             searched = branch(held, self.crew, gap, best).point
             best = _cheaper(held, best, completed(held, self.crew, searched))
         return _Finding(found.bound, patch, best)
@@ -133,10 +134,6 @@ def best_disjoint(worth: dict[Stretch, float]) -> list[Stretch]:
         else:
             count -= 1
     return chosen
-
-
-def _common(one: Array, other: Array) -> tuple[Array, Array, Array]:
-    return np.intersect1d(one, other, assume_unique=True, return_indices=True)
 
 
 def _cheaper(program: Program, point: Array, other: Array | None) -> Array:

@@ -14,12 +14,14 @@ from stordsl.matrix.program import Program
 from stordsl.solving.pieces.crew import Crew
 from stordsl.solving.repair.rounding import TOLERANCE, Rounded, Rounder
 
-_STEP_SHARE = 8  # a step of a dive fixes one in this many of the integers that are stuck
+_STEP_SHARE = 3  # a step of a dive fixes one in this many of the integers that are stuck
+_PRESOLVE_ROWS = 1500
 _NODES = 200
 _FEASIBLE_POINT = 2
 
-# On programs this small, these cost more than they find.
-_LEAN = {
+# On a small program with a good start, these cost more than they find.
+_LEAN: dict[str, bool | str] = {
+    "presolve": "off",
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
@@ -35,7 +37,8 @@ class Searched(NamedTuple):
 
 def dive(program: Program, crew: Crew) -> Array | None:
     """Fixes the integers that are nearest to a decision, solves the LP again, and so on."""
-    rounder, highs = Rounder(program), crew.solver(relaxed(program))
+    presolve = "on" if program.rows > _PRESOLVE_ROWS else "off"
+    rounder, highs = Rounder(program), crew.solver(relaxed(program), presolve=presolve)
     open_ = np.ones(len(rounder.columns), bool)
 
     def fixed(chosen: Array, lower: Array, upper: Array) -> bool:

@@ -97,10 +97,16 @@ class Steps:
 
     def _mend(self, start: Array) -> None:
         self._announce("repairing")
-        program, untimed = self.program, self.program.integer & (self.timeline.places == NOWHERE)
-        program = replace(program, integer=untimed).with_integers_fixed(start)
-        program = replace(program, integer=self.program.integer & ~untimed)
+        program = self.program
+        # The relaxation kept the integers without `t` whole, and they stay as it chose them.
+        untimed = program.integer & (self.timeline.places == NOWHERE)
         start = np.where(untimed, np.rint(start), start)
+        program = replace(
+            program,
+            column_lower=np.where(untimed, start, program.column_lower),
+            column_upper=np.where(untimed, start, program.column_upper),
+            integer=program.integer & ~untimed,
+        )
         diving = not (self.kept & ~untimed).any()
         self.best = Mender(program, self.timeline, self.crew, diving).mended(start)
         if self.best is None and diving:
