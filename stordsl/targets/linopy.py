@@ -9,6 +9,7 @@ from stordsl.targets.python.module import Library
 _FIELDS = (
     *("coeffs", "vars", "const", "sign", "rhs", "dual"),
     *("labels", "lower", "upper", "scaling", "solution"),
+    *("keys", "items", "columns"),  # a dimension is an attribute, and these would pass for a dict's
 )
 
 LIBRARY = Library("linopy", ["linopy", "np"], printer=partial(ArrayPrinter, no_dimensions=_FIELDS))
