@@ -135,7 +135,7 @@ class Reader:
         for condition in e.conjuncts(where)[:1]:
             if all(map(self._is_timeless, e.walk(condition))):
                 passes = self._value(condition, place.bind(binder.name, members))
-                return members[np.broadcast_to(passes, members.shape)]
+                return np.flatnonzero(np.broadcast_to(passes, members.shape))
         return members
 
     def _is_timeless(self, node: Expr) -> bool:
