@@ -40,7 +40,7 @@ def solve_with(
     options = replace(options, solver=options.solver.lower())
     if options.solver == "highs":
         return _solve(library, with_highs, matrix, options)
-    with _quiet(), without_output():
+    with _quiet(), without_output(1), without_output(2):
         others.check(options.solver)
         solution = _solve(library, others.solve, matrix, options)
     return with_all_digits(solution, matrix, options.solver)
@@ -91,15 +91,15 @@ def _quiet() -> Iterator[None]:
 
 
 @contextmanager
-def without_output() -> Iterator[None]:
-    """Solvers write to the standard output from C, before any option can stop them."""
+def without_output(descriptor: int = 1) -> Iterator[None]:
+    """Solvers write to the standard streams from C, and no option stops all of it."""
     sys.stdout.flush()
-    saved = os.dup(1)
+    saved = os.dup(descriptor)
     try:
         with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
+            os.dup2(nowhere.fileno(), descriptor)
         yield
     finally:
         sys.stdout.flush()
-        os.dup2(saved, 1)
+        os.dup2(saved, descriptor)
         os.close(saved)

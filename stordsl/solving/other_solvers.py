@@ -81,7 +81,8 @@ class Interface:
                 return Solution("unbounded")
             if _NO_OPTIMUM.search(ending.text) and is_in_time():
                 return Solution("infeasible")
-        note = f"{self.library} gives no schedule from {options.solver}, which says: {ending.text}"
+        reason = f"which says: {ending.text}" if is_in_time() else "which ran out of time"
+        note = f"{self.library} gives no schedule from {options.solver}, {reason}"
         return Solution("limit", notes=(note,))
 
 
