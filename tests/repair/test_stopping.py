@@ -51,7 +51,7 @@ def test_ctrl_c_never_passes_on_the_relaxation():
     outcome = interrupted_at("repairing")
     assert (outcome.solution.status, outcome.schedule) == ("limit", None)
     assert outcome.solution.bound > 0
-    assert "before it had a schedule" in outcome.notes[-1]
+    assert "before it had a schedule" in outcome.notes[0]
 
 
 def test_no_thread_is_left_behind():
