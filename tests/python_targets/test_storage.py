@@ -128,3 +128,23 @@ def test_a_storage_without_an_initial_value_cannot_be_made_cyclic():
     generated = module(spec_from_text("storage S { var x[t] }"), "pulp")
     with pytest.raises(ValueError, match="cannot be cyclic"):
         generated.add_storage(Host("pulp").model, "u", [1], cyclic=True)
+
+
+def test_lists_and_periods_as_numbers_in_a_storage(target):
+    text = """storage S {
+      param times = 2  param lag = 2
+      param top[t] = repeat([1, t], times)
+      let weight[t] = [1, 2, 3, 4]
+      let total = sum(t: top[t])
+      var x[t] >= 0, <= weight[t] * top[t] + t / last
+      var y[t] >= 0, <= total
+      initial x = 1  cyclic y
+      constraint a[t] where t >= lag: x[t] <= x[t - lag] + 0.5 * top[t - 1]
+      constraint b[t]: y[t + lag] <= x[t] + y[t - 1] / 2 + x[2]
+    }
+    """
+    host = Host(target)
+    unit = module(spec_from_text(text), target).add_storage(host.model, "u", list("dcba"))
+    terms = [n * (unit.x[t] + unit.y[t]) for n, t in enumerate("dcba", start=1)]
+    whole = case("use u = S  maximize gain: sum(t: t * (u.x[t] + u.y[t]))", before=text)
+    assert host.maximum(terms) == pytest.approx(stordsl.solve(whole).objective)
