@@ -8,8 +8,6 @@ import typer
 from stordsl.cli import options
 from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
 
-_EXIT = {"optimal": DONE, "infeasible": NO, "unbounded": NO}
-
 _Output = Annotated[Path | None, options.output("Also write a .csv, .json, .xlsx or .html file.")]
 
 
@@ -46,8 +44,9 @@ def solve(
             remarks = saving.save_if_any(outcome, output, report)
         note(*outcome.notes, *remarks)
         say(plain.solved(outcome) if as_json else text.solved(outcome))
-        solution = outcome.solution
-        raise typer.Exit(DONE if solution.complete else _EXIT.get(solution.status, UNDECIDED))
+        if outcome.solution.cut_short:
+            raise typer.Exit(UNDECIDED)
+        raise typer.Exit(DONE if outcome.schedule else NO)
 
 
 def compare(

@@ -68,7 +68,7 @@ def sweep(
         statuses = Counter(results.answers[row].status for row in range(results.count))
         tally = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
         say(results.plain() if as_json else f"{output}: {tally}" if output else results.text())
-        undecided = statuses["limit"] or (statuses["feasible"] and not repair)
+        undecided = any(answer.cut_short for answer in results.answers.values())
         raise typer.Exit(NO if results.failures else UNDECIDED if undecided else DONE)
 
 

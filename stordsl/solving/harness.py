@@ -49,7 +49,7 @@ def run_harness(
     try:
         for each, relax in product(formulations, (False, True)):
             runs += _runs(each, backends, replace(options, relax=relax), failures)
-        decided = all(outcome.solution.status not in ("feasible", "limit") for _, outcome in runs)
+        decided = not any(outcome.solution.cut_short for _, outcome in runs)
     except KeyboardInterrupt:
         decided, interrupted = False, True
     groups: dict[tuple[str, bool], list[Outcome]] = {}

@@ -16,7 +16,6 @@ from stordsl.solving.solve import BIG_M_ADVICE, is_rounding_fault
 
 Labelled = tuple[str, Outcome]
 
-_DECIDED = ("optimal", "infeasible", "unbounded")
 _MOST_NAMED = 3
 
 
@@ -37,7 +36,7 @@ def of_one_run(label: str, outcome: Outcome) -> Iterator[str]:
 
 def across_backends(label: str, outcomes: Sequence[Outcome], gap: float) -> Iterator[str]:
     """Names each back end that differs from the answer that most of them give."""
-    decided = [each for each in outcomes if each.solution.status in _DECIDED]
+    decided = [each for each in outcomes if not each.solution.cut_short]
     if not decided:
         return
     usual = max(decided, key=lambda one: sum(_agree(one, other, gap) for other in decided))
@@ -49,7 +48,7 @@ def across_backends(label: str, outcomes: Sequence[Outcome], gap: float) -> Iter
 
 def same_schedules(one: Labelled, other: Labelled, options: Options) -> Iterator[str]:
     (label, left), (other_label, right) = one, other
-    decided = left.solution.status in _DECIDED and right.solution.status in _DECIDED
+    decided = not (left.solution.cut_short or right.solution.cut_short)
     if decided and not _agree(left, right, options.gap):
         yield f"the MIP of {label} gives {_answer(left)}, but of {other_label} {_answer(right)}"
     for (name, source), (host_name, host) in ((one, other), (other, one)):
@@ -60,7 +59,7 @@ def same_schedules(one: Labelled, other: Labelled, options: Options) -> Iterator
 
 def no_weaker(tight: Labelled, basic: Labelled, gap: float) -> Iterator[str]:
     (label, strong), (basic_label, weak) = tight, basic
-    if strong.solution.status not in _DECIDED or weak.solution.status not in _DECIDED:
+    if strong.solution.cut_short or weak.solution.cut_short:
         return
     if _as_cost(strong) < _as_cost(weak) and not _agree(strong, weak, gap):
         yield (

@@ -52,6 +52,11 @@ class Solution:
     complete: bool = False  # a repair ran to its end, whatever gap is left
     extension: Extension | None = None
 
+    @property
+    def cut_short(self) -> bool:
+        """Whether a limit or Ctrl-C left it undecided."""
+        return self.status in ("feasible", "limit") and not self.complete
+
 
 # A back end that runs generated source takes only the instance and the columns' order from the
 # matrix. The matrix has passed every check on its numbers, and has at least one column.

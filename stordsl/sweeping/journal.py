@@ -14,36 +14,36 @@ from stordsl.reports.csvfile import csv_line
 from stordsl.reports.tables import Cell
 from stordsl.sweeping.task import Answer
 
-_KEY = "fingerprint"
-
 
 class Journal:
     """Each line ends with its fingerprint, so one that was cut short is never found again."""
 
     def __init__(self, output: Path, header: Sequence[str]) -> None:
         self.path = output.with_name(f"{output.name}.partial")
-        self._header = [*header, _KEY]
+        self._header = [*header, "cut_short", "fingerprint"]
         self._started = False
         self._lines = self._read()
         self._answers: dict[str, Answer] = {}
-        for *_, status, objective, periods, seconds, _, key in self._lines:
+        for *_, status, objective, periods, seconds, _, cut_short, key in self._lines:
             with suppress(ValueError):
                 counted = int(periods) if periods else None
                 worth = float(objective) if objective else None
-                self._answers[key] = Answer(status, worth, counted, float(seconds))
+                self._answers[key] = Answer(
+                    status, worth, counted, float(seconds), cut_short=bool(cut_short)
+                )
 
     def find(self, key: str) -> Answer | None:
         """What an earlier run of the sweep found."""
         return self._answers.get(key)
 
-    def add(self, key: str, cells: Sequence[Cell]) -> None:
+    def add(self, key: str, cells: Sequence[Cell], cut_short: bool) -> None:
         if not self._started:
             with replacing(self.path) as stream:
                 stream.writelines(map(csv_line, [self._header, *self._lines]))
             self._started = True
         try:
             with self.path.open("ab") as stream:
-                stream.write(csv_line([*map(_short, cells), key]))
+                stream.write(csv_line([*map(_short, cells), "yes" if cut_short else "", key]))
         except OSError as failure:
             message = f"cannot write this file: {failure.strerror or failure}"
             remedy = "make room, and run the sweep again to resume it"

@@ -93,7 +93,8 @@ class Sweep:
             row, key = self._out.pop(future)
             self.results.answers[row] = answer = future.result()
             if self.journal and answer.status != FAILED:
-                self.journal.add(key, [*self.results.given(row), *self.results.added(row)])
+                cells = [*self.results.given(row), *self.results.added(row)]
+                self.journal.add(key, cells, answer.cut_short)
 
     def _stage(self) -> str:
         return f"{len(self.results.answers):,} of {self.results.count:,} rows"

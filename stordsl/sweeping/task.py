@@ -26,6 +26,7 @@ class Answer:
     seconds: float | None = None
     error: str = ""
     notes: tuple[str, ...] = ()
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Task:
         outcome = solve_study(study, self.method)
         seconds, summary = round(time.perf_counter() - started, 4), summary_of(outcome)
         figures = summary["objective"], summary["simultaneous_periods"], seconds
-        return Answer(summary["status"], *figures, notes=outcome.notes)
+        cut_short = outcome.solution.cut_short
+        return Answer(summary["status"], *figures, notes=outcome.notes, cut_short=cut_short)
 
 
 def failed(failure: Exception) -> Answer:
