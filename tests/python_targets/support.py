@@ -11,6 +11,10 @@ import stordsl
 from stordsl.solving.generated import load
 
 TARGETS = ["pyomo", "pulp", "linopy"]
+# For tests whose linopy run costs a second each, and adds little to the quick ones.
+SLOW_LINOPY = pytest.mark.parametrize(
+    "target", ["pyomo", "pulp", pytest.param("linopy", marks=pytest.mark.slow)]
+)
 LANGUAGE = Path(__file__).with_name("language.stor")
 
 

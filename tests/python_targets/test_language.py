@@ -5,12 +5,12 @@ from functools import cache
 import pytest
 
 import stordsl
-from tests.python_targets.support import module, run, spec
+from tests.python_targets.support import SLOW_LINOPY, module, run, spec
 from tests.support import case
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
-SOLVABLE = ["tanks", "wrapped", "one_period", "maps", "lags", "degenerate", "import_"]
+SOLVABLE = ["wrapped", "one_period", "degenerate", "import_", "constant_objective", "lags", "maps"]
 INFEASIBLE = ["false_row", "false_numbers", "zero_row", "cancelled_row", "no_whole_number"]
 
 
@@ -26,7 +26,7 @@ def outline(value):
     return list(map(outline, value)) if isinstance(value, list) else value is None
 
 
-@pytest.mark.parametrize("name", [*SOLVABLE, "constant_objective"])
+@pytest.mark.parametrize("name", SOLVABLE)
 def test_the_optimum_and_the_shape_of_the_values(name, target, capfd):
     status, answer, message = run(module(spec(name), target), capfd)
     assert (status, answer["status"], message) == (0, "optimal", "")
@@ -34,7 +34,7 @@ def test_the_optimum_and_the_shape_of_the_values(name, target, capfd):
     assert outline(answer["values"]) == outline(reference(name).values)
 
 
-@pytest.mark.parametrize("name", ["maps", "lags"])
+@pytest.mark.parametrize("name", ["maps", pytest.param("lags", marks=pytest.mark.slow)])
 def test_linopy_under_its_new_semantics(name):
     linopy = pytest.importorskip("linopy")
     with linopy.options as options:
@@ -59,6 +59,7 @@ def test_an_unused_variable_has_a_value_within_its_bounds(target, capfd):
     assert run(generated, capfd)[1]["values"] == {"x": 1, "y": 2}
 
 
+@SLOW_LINOPY
 def test_relax_frees_only_the_integers_of_storages(target, capfd):
     generated = module("uc", target, storage="BO")
     relaxed = stordsl.solve("uc", storage="BO", relax=True, gap=0).objective

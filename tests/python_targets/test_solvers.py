@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import stordsl
-from tests.python_targets.support import spec
+from tests.python_targets.support import SLOW_LINOPY, spec
 from tests.support import refusal
 
 PROGRAMS = {"glpk": "glpsol", "cbc": "cbc"}
@@ -22,6 +22,7 @@ def solver(request):
     return name
 
 
+@SLOW_LINOPY
 def test_another_solver_reaches_the_same_optimum_and_prints_nothing(solver, target, capfd):
     result = stordsl.solve("uc", backend=target, solver=solver.upper(), gap=0, time_limit=60)
     assert result.status == "optimal"
@@ -39,6 +40,7 @@ def test_awkward_cases(name, solver, target):
     assert (result.status, result.objective) == (expected.status, pytest.approx(expected.objective))
 
 
+@pytest.mark.slow
 def test_infeasible_is_not_taken_for_unbounded(solver, target):
     result = stordsl.solve("uc", data={"demand": [10, 90]}, backend=target, solver=solver)
     assert result.status == "infeasible"
@@ -58,6 +60,7 @@ def test_a_missing_linopy_says_how_to_get_it(monkeypatch):
     assert "import linopy" in stordsl.generate("uc", "linopy")
 
 
+@SLOW_LINOPY
 def test_the_time_limit_reaches_highs(target):
     data = {"demand": np.tile([10, 36, 8.25, 0], 50)}
     result = stordsl.solve("uc", storage="BO", data=data, backend=target, time_limit=1e-6)

@@ -6,7 +6,7 @@ import pytest
 
 import stordsl
 from stordsl.language.library import spec_from_text
-from tests.python_targets.support import LANGUAGE, Host, module, spec
+from tests.python_targets.support import LANGUAGE, SLOW_LINOPY, Host, module, spec
 from tests.support import case
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
@@ -40,6 +40,7 @@ def gains(unit, periods):
     ],
     ids=["list", "plain series", "dict", "array", "labelled series"],
 )
+@SLOW_LINOPY
 def test_periods_are_any_labels(periods, dt, target):
     host = Host(target)
     unit = module("TO", target).add_storage(host.model, "battery", periods, dt, **BATTERY)
@@ -94,6 +95,7 @@ def test_a_param_that_only_the_initial_value_reads_is_not_needed_when_cyclic(tar
     assert host.maximum([1 * unit.x[1]]) == pytest.approx(4)
 
 
+@SLOW_LINOPY
 def test_data_given_to_generate_becomes_the_defaults(target):
     host, generated = Host(target), module("TO", target, data={**BATTERY, "dt": HOURS})
     unit = generated.add_storage(host.model, "battery", range(4))
@@ -117,6 +119,7 @@ def test_data_given_to_generate_becomes_the_defaults(target):
     ],
     ids=str,
 )
+@SLOW_LINOPY
 def test_bad_data_is_refused_before_the_model_changes(wrong, complaint, target):
     host, add_storage = Host(target), module("TO", target).add_storage
     with pytest.raises(ValueError, match=complaint):
