@@ -129,8 +129,9 @@ class _Writer:
         else:
             level, flow, pumps, limit, kind = (self.fresh() for _ in range(5))
             given = f"{limit} = {size} + {self.positive(_scope((*unit.indices, 't')))}"
+            given = self.rng.choice([given, "", f"{limit} = {self.listing(('t',))}"])
             text = f"""storage {kind} {{
-  param {limit}[t] = 2
+  param {limit}[t] = {self.listing(("t",))}
   var {level}[t] >= 0, <= {limit}[t]
   var {flow}[t] >= -1
   integer {pumps}[t] >= 0, <= 2

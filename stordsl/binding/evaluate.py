@@ -168,7 +168,8 @@ class Evaluator:
                 f"'{expression(expr)}' has no value{self.when(expr, ~finite, frame)}: it divides"
                 " by zero, takes a root of a negative number, or passes 1e308"
             )
-            raise error("E407", message, "change the data that it reads", expr.at)
+            remedy = "change the data, or work it out in a row or sum whose 'where' guards it"
+            raise error("E407", message, remedy, expr.at)
 
 
 def entry_at(array: Array, place: Sequence[int | np.integer]) -> float:

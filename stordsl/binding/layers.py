@@ -62,7 +62,8 @@ class Layers:
 
     def _defaults(self, param: Param, default: Expr | None, index: str) -> list[Expr | None]:
         members, in_spec = self.supplied.members[index], self.listed_members[index]
-        if not isinstance(default, ListOf):
+        # A storage's own series is the same for each unit of a fleet.
+        if not isinstance(default, ListOf) or default.index != index:
             return [default] * len(members)
         length = len(default.items) * self.repeats(default)
         if length != len(members):

@@ -36,6 +36,12 @@ def _scope(indices: tuple[str, ...]) -> dict[str, str]:
     return {index: index for index in indices}
 
 
+def _is_flat(value: e.Expr) -> bool:
+    """Whether no list in it holds another."""
+    items = (item for node in e.walk(value) if isinstance(node, e.ListOf) for item in node.items)
+    return not any(isinstance(x, e.ListOf) or getattr(x, "function", "") == "repeat" for x in items)
+
+
 def _repeated(members: tuple[str, ...]) -> list[str]:
     return [member for member, count in Counter(members).items() if count > 1]
 
@@ -156,7 +162,9 @@ class _Declarer:
             elif name in settable:
                 param = self.draft.declared[f"{use.name}.{name}"]
                 assert isinstance(param, ir.Param)
-                value = self.names.value(argument.value, param.indices, "", _scope(param.indices))
+                # For a param with `t`, a flat list is a series that a whole fleet shares.
+                follows = (TIME,) if param.timed and _is_flat(argument.value) else param.indices
+                value = self.names.value(argument.value, follows, "", _scope(param.indices))
                 self.draft.declared[param.name] = replace(param, default=value, at=argument.at)
             elif not isinstance(storage.declared.get(name), Broken):
                 message = f"storage '{self.spec.storages[use.name].name}' has no param '{name}'"

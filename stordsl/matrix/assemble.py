@@ -52,6 +52,7 @@ class _Assembler:
                 if failure.problems[0].code == "E603":
                     break
         problems.raise_any()
+        self._refuse_valueless_lets()
         lower, upper, integer = self._column_bounds(relax)
         cost, offset = self._objective()
         row_lower, row_upper = np.full(self.rows, -np.inf), np.full(self.rows, np.inf)
@@ -88,6 +89,16 @@ class _Assembler:
                 width = max(1, sum(bool(term.variable and not term.scopes) for term in terms))
                 size += width * prod(self.instance.shape(constraint.indices))
                 refuse_if_too_many(size, "the model's matrix", constraint.at)
+
+    def _refuse_valueless_lets(self) -> None:
+        """A let is in the results, and in generated code, also where no row reads it."""
+        for let in self.model.lets:
+            refuse_if_too_many(prod(self.instance.shape(let.indices)), f"'{let.name}'", let.at)
+            for term in () if let.partial else linear.terms(self.model, let.body, let.indices):
+                frame = self.evaluator.frame(let.indices)
+                for scope in term.scopes:
+                    frame = self.evaluator.inside(scope.binders, scope.where, frame)
+                self.evaluator.number(term.coefficient, frame)
 
     def _add(self, constraint: Constraint) -> None:
         shape = self.instance.shape(constraint.indices)

@@ -47,7 +47,8 @@ class Reader:
         self.periods = np.arange(1, instance.periods + 1)
         self.tables = {**instance.params, **variables}
         for let in instance.model.lets:
-            self.tables[let.name] = self.table(let.body, let.indices)
+            table = self.table(let.body, let.indices)
+            self.tables[let.name] = np.where(np.isfinite(table), table, np.nan)
 
     def places(self, indices: Sequence[str]) -> Iterator[tuple[tuple[int, ...], Place]]:
         """Each combination of members, with all periods at once."""

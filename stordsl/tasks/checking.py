@@ -10,6 +10,9 @@ from stordsl.ir import Model
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
 from stordsl.solving.backends.highs import load
+from stordsl.solving.conflict import plain_conflict
+from stordsl.solving.explain import explain_infeasible
+from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
 
 
@@ -21,7 +24,14 @@ class Checked:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.matrix.instance.notes, *self.matrix.notes) if self.matrix else ()
+        if self.matrix is None:
+            return ()
+        notes = (*self.matrix.instance.notes, *self.matrix.notes)
+        if plain_conflict(self.matrix):
+            culprits = explain_infeasible(self.matrix, Options()).culprits
+            needs = " and ".join(each.text for each in culprits)
+            notes += (f"the case is infeasible: {culprits[0].entry} needs {needs}",)
+        return notes
 
 
 def check_study(study: Study, relax: bool) -> Checked:

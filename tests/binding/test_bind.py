@@ -37,6 +37,11 @@ def test_data_lies_over_the_defaults_entry_by_entry(data, x):
     assert (found.values["x"], found.notes) == (x, [])
 
 
+def test_one_number_for_each_member_keeps_the_horizon(backend):
+    found = stordsl.solve(CASE, data={"need": [3, 4]}, backend=backend)
+    assert found.values["x"] == {"a": [3, 3], "b": [8, 8]}
+
+
 def test_renamed_members_take_the_defaults_by_position_with_a_note():
     found = result({"g": ["b", "c"]})
     assert found.values["x"] == {"b": [1, 1], "c": [4, 4]}

@@ -36,6 +36,11 @@ def test_check_lets_a_case_wait_for_its_data():
     assert command("solve", "a.stor").exit_code == 2
 
 
+def test_check_notes_a_row_that_the_data_makes_false():
+    write("a.stor", "case c { param p[t] = [1, 3] constraint low[t]: p[t] <= 2 minimize y: 0 }")
+    assert "infeasible: low[2] needs 0 <= -1" in command("check", "a.stor").stderr
+
+
 def test_check_holds_a_storage_to_its_requires():
     assert command("check", "TO").exit_code == 0
     assert "eta_charge = 2" in command("check", "TO", "--set", "eta_charge=2").stderr

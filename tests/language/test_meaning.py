@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import optimum, solve
+from tests.support import optimum, refusal, solve
 
 DATA = """index g = ["a", "b", "c"]  index z = ["n", "s"]
 param zone[g] in z = ["s", "n", "s"]  param size[g] = [1, 2, 4]  param p[t] = [3, 1, 2]
@@ -97,6 +97,43 @@ def test_a_fleet_has_a_unit_for_each_member(backend):
     assert {name: level[-1] for name, level in found.items()} == pytest.approx(
         {"a": 1, "b": 2, "c": 3}
     )
+
+
+@pytest.mark.parametrize(
+    ("default", "given", "members", "least"),
+    [
+        ("[1, 5]", "", '"a", "b"', [[1, 5], [1, 5]]),
+        ("repeat([size], 2)", "size = 3", '"a", "b", "c"', [[3, 3]] * 3),
+        ("0", "need = [1, 5]", '"a", "b"', [[1, 5], [1, 5]]),
+        ("0", "need = [[1, 2], [3, 4]]", '"a", "b"', [[1, 2], [3, 4]]),
+        ("[size, 0]", "size = [1, 5]", '"a", "b"', [[1, 0], [5, 0]]),
+    ],
+)
+def test_a_series_in_a_fleet_runs_over_time(default, given, members, least, backend):
+    storage = f"storage S {{ param size = 1 param need[t] = {default} var x[t] >= need[t] }}"
+    body = f"index s = [{members}] use u[s] = S {{ {given} }} minimize y: sum(s, t: u.x[s,t])"
+    assert list(solve(body, storage, backend=backend).values["u.x"].values()) == least
+
+
+def test_data_for_one_unit_leaves_the_others_their_series(backend):
+    storage = """storage S {
+      param need[t] = [1, 5]  let more[t] = [2, 10]  var x[t] >= need[t] + more[t] }"""
+    body = 'index s = ["a", "b"] use u[s] = S minimize y: sum(s, t: u.x[s,t])'
+    found = solve(body, storage, backend=backend, data={"u.need": {"b": 0}}).values["u.x"]
+    assert found == {"a": [3, 15], "b": [2, 10]}
+
+
+def test_a_lagged_let_is_its_expression_a_period_earlier(backend):
+    body = """var x[t] constraint c[t]: x[t] == p[t] minimize y: 0
+      let total[t] = sum(k in first .. t: x[k])  let before[t] = total[t-1]"""
+    assert values(body, backend)["before"] == pytest.approx([0, 3, 4])
+
+
+def test_a_let_that_divides_by_zero_is_refused_though_no_row_reads_it_there(backend):
+    body = "param p[t] = [0, 2] var x[t] >= 1 minimize y: sum(t where p[t] != 0: {})"
+    assert optimum(body.format("x[t] / p[t]"), backend=backend) == 0.5
+    (problem,) = refusal(solve, body.format("q[t]") + " let q[t] = x[t] / p[t]", backend=backend)
+    assert (problem.code, "for t = 1" in problem.message) == ("E407", True)
 
 
 def test_the_order_of_statements_does_not_matter():

@@ -124,18 +124,26 @@ class Inputs:
             is_plain = _is_constant(item) or not (e.children(item) or e.free_names(item))
             return text if is_plain else self._code.function(param.indices, text)
 
-        assert param.default
-        return self._nested(param.default, leaf)
+        return self._by_index(param, leaf)
 
     def shapes(self) -> str:
         """The default series that `build` works out, with None for each value."""
         shapes = [
-            f"{string(param.name)}: {self._nested(param.default, lambda _: 'None')}"
+            f"{string(param.name)}: {self._by_index(param, lambda _: 'None')}"
             for param in self.listed
             if param.timed and isinstance(param.default, e.ListOf)
             if not _is_constant(param.default)
         ]
         return "{" + ", ".join(shapes) + "}" if shapes else ""
+
+    def _by_index(self, param: ir.Param, leaf: Callable[[Expr], str]) -> str:
+        """A list that skips an index, as a storage's does in a fleet, is keyed by `...` there."""
+        assert param.default
+        text = self._nested(param.default, leaf)
+        skipped = (
+            param.indices.index(param.default.index) if isinstance(param.default, e.ListOf) else 0
+        )
+        return "{...: " * skipped + text + "}" * skipped
 
     def _nested(self, value: Expr, leaf: Callable[[Expr], str]) -> str:
         if not isinstance(value, e.ListOf):
