@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -142,26 +142,21 @@ def is_valid(case: Case, row: Row) -> bool:
     )
 
 
-def without_redundant(entries: Sequence[Entry], suspects: Iterator[Entry]) -> list[Entry]:
-    """Tries to do without each of `suspects`, in their order."""
+def adds_to(others: Sequence[Entry], entry: Entry) -> bool:
+    """False only if it is proved that the bounds and `others` imply it."""
+    return not all(
+        implies(case.region, [*case.bounds, *(x.rows[case] for x in others if case in x.rows)], row)
+        for case, row in entry.rows.items()
+    )
+
+
+def without_redundant(entries: Sequence[Entry]) -> list[Entry]:
+    """New rows go before inherited ones, and among them the guarded and the long first."""
     kept = list(entries)
+    suspects = [entry for entry in entries if not (entry.inherited and entry.row.relation == "==")]
+    suspects.sort(key=lambda x: (bool(x.inherited), len(x.rows), -len(x.row.columns), -x.row.size))
     for entry in suspects:
         others = [other for other in kept if other is not entry]
-        if all(
-            implies(
-                case.region, [*case.bounds, *(x.rows[case] for x in others if case in x.rows)], row
-            )
-            for case, row in entry.rows.items()
-        ):
+        if not adds_to(others, entry):
             kept = others
     return kept
-
-
-def least_wanted(entries: Sequence[Entry]) -> Iterator[Entry]:
-    """New rows before inherited ones, and among them the guarded and the long first."""
-    return iter(
-        sorted(
-            (entry for entry in entries if not (entry.inherited and entry.row.relation == "==")),
-            key=lambda x: (bool(x.inherited), len(x.rows), -len(x.row.columns), -x.row.size),
-        )
-    )

@@ -139,11 +139,11 @@ def _escapes(
     outer: Storage,
     region: Region,
 ) -> bool:
-    source = inquiry.mixed_set(inner, outer, region, frame)
     if frame.cyclic is None:
-        source = source.within(invariant.around(region, frame, known))
+        given = invariant.around(region, frame, known)
     else:
-        source = source.within(invariant.before(region, wrapping(inner, frame.cyclic), known))
+        given = invariant.before(region, wrapping(inner, frame.cyclic), known)
+    source = inquiry.mixed_set(inner, outer, region, frame).within(given)
     return bool(escape(region, source, inquiry.mixed_set(outer, inner, region, frame)))
 
 

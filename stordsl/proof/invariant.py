@@ -57,11 +57,13 @@ class Invariant:
 
         def kept_in(frame: Frame, region: Region) -> list[Row]:
             whole = inquiry.mixed_set(storage, storage, region, frame)
-            parts = list(pieces(region, whole.rows, whole.binaries))
+            doubtful = [row for row in rows if not implies(region, whole.rows, row)]
+            parts = list(pieces(region, whole.rows, whole.binaries)) if doubtful else []
             return [
                 row
                 for row in rows
-                if all(implies(region, x.rows, row.fixed(x.assignment)) for x in parts)
+                if row not in doubtful
+                or all(implies(region, x.rows, row.fixed(x.assignment)) for x in parts)
             ]
 
         kept = [

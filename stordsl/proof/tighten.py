@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -95,20 +96,23 @@ def _derive(
     clock.stage("deriving the hull")
     taken = {each.name for each in spec.statements if isinstance(each, ir.Declaration)}
     lifting = Lifting(storage, taken) if lifted else None
-    with clock.allowing(PROJECTION_WORK):
+    with nullcontext() if lifted else clock.allowing(PROJECTION_WORK):
         cases = derivation.derive_cases(inquiry, invariant, lifting)
 
     clock.stage("shortening the rows")
     phrasing = Phrasing(inquiry, [(case.frame, case.region) for case in cases])
     inherited = derivation.inherited_entries(inquiry, cases)
     entries = [*inherited, *derivation.derived_entries(inquiry, cases, widen=not lifted)]
-    entries = derivation.without_redundant(entries, derivation.least_wanted(entries))
     variables = list(lifting.variables.values()) if lifting else []
     for variable in variables:
         phrasing.declare(variable.name, variable.unit)
         taken.add(variable.name)
-    if not lifted and (joined := merged(phrasing, entries)) != entries:
-        entries = derivation.without_redundant(joined, derivation.least_wanted(joined))
+    if lifted:
+        entries = [x for x in entries if x.inherited or derivation.adds_to(inherited, x)]
+    else:
+        entries = derivation.without_redundant(entries)
+        if (joined := merged(phrasing, entries)) != entries:
+            entries = derivation.without_redundant(joined)
     written = Writer(inquiry, phrasing, cases, taken).paragraphs(inherited, entries)
     defaults = [
         Replace(statement=replace(param, default=e.Number(values[param.name])))

@@ -19,7 +19,7 @@ from stordsl.proof.invariant import NOW, Invariant
 from stordsl.proof.reach import Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
 
-PROJECTION_WORK = 250_000  # see `Clock.spend`; some fifteen seconds
+PROJECTION_WORK = 300_000  # see `Clock.spend`; ten to twenty seconds
 
 
 def claimed_frames(inquiry: Inquiry, invariant: Invariant) -> list[Frame]:

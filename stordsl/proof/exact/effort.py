@@ -41,7 +41,7 @@ class Clock:
             raise OutOfTime
 
     def spend(self, work: int) -> None:
-        """Counts the rows of the linear programs solved, which no machine's speed changes."""
+        """Counts work in a way that no machine's speed changes. A row of an LP is one unit."""
         self.check()
         self._work_left -= work
         if self._work_left < 0:

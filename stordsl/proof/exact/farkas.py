@@ -98,6 +98,7 @@ def _certificate(region: Region, rows: list[Row], sample: Sample) -> Condition:
         shorter = (simplex.solve([r for r in rows if r is not out], sample) for out in rows)
         rows = next(found for found in shorter if isinstance(found, list))
         weights = _weights(rows, sample)
+    region.clock.spend(sum(poly.size for poly in weights))
     weighted = list(zip(weights, rows, strict=True))
     for parts in (weighted, [(-weight, row) for weight, row in weighted]):
         if holds(all_of(compared(w, ">=") for w, row in parts if row.relation != "=="), sample):

@@ -48,6 +48,11 @@ class MixedSet:
 
 def escape(region: Region, inner: MixedSet, outer: MixedSet) -> Witness | None:
     """A point of `inner` that is not in `outer`; its last row is the one that it breaks."""
+    open_binaries = frozenset(outer.binaries) - set(inner.binaries)
+    wanted = frozenset(outer.rows) - set(inner.rows)
+    question = frozenset(inner.rows), inner.binaries, wanted, open_binaries, outer.own
+    if question in region.settled or not (open_binaries or wanted):
+        return None
     doubt = None
     for piece in pieces(region, inner.rows, inner.binaries):
         options = _options(region, outer, piece.assignment)
@@ -66,6 +71,7 @@ def escape(region: Region, inner: MixedSet, outer: MixedSet) -> Witness | None:
             return Witness(rows, found.sample, point)
     if doubt:
         raise doubt
+    region.settled.add(question)
     return None
 
 

@@ -15,6 +15,8 @@ from math import gcd
 
 Monomial = tuple[str, ...]  # sorted, with a symbol once for each power
 
+_MOST_TERMS_FACTORED = 40  # beyond it sympy may take seconds, deaf to the time limit
+
 
 def _rank(monomial: Monomial) -> tuple[int, Monomial]:
     return len(monomial), monomial
@@ -150,7 +152,7 @@ def plain_factors(poly: Poly) -> tuple[int, Monomial, Poly]:
 
 @lru_cache(maxsize=50_000)
 def factors(poly: Poly) -> tuple[int, tuple[Poly, ...]]:
-    """A number and irreducible polynomials, repeated as often as they divide `poly`."""
+    """A number and polynomials whose product is `poly`. Unless very long, they are irreducible."""
     if not poly:
         return 0, ()
     number, names, rest = plain_factors(poly)
@@ -161,6 +163,8 @@ def factors(poly: Poly) -> tuple[int, tuple[Poly, ...]]:
 def _irreducibles(poly: Poly) -> tuple[Poly, ...]:
     if poly == ONE:
         return ()
+    if len(poly.terms) > _MOST_TERMS_FACTORED:
+        return (poly,)
     # With a symbol that stands once, any proper factor would have to be a monomial.
     if 1 in Counter(name for monomial in poly.terms for name in monomial).values():
         return (poly,)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
+from stordsl.proof.exact import simplex
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.effort import TooLarge
 from stordsl.proof.exact.farkas import implies, is_empty
@@ -23,9 +24,10 @@ def project(
     region: Region, rows: Sequence[Row], columns: Collection[str], exact: bool = True
 ) -> list[Row]:
     """The rows without `columns`. Unless `exact`, a row whose sign is open is left out."""
-    rows = solve_equalities(region, rows, columns)[1]
-    if any(column in columns for column in columns_of(rows)):
-        rows = prune(region, solve_equalities(region, with_equalities(region, rows), columns)[1])
+    solved = solve_equalities(region, rows, columns)[1]
+    if not any(column in columns for column in columns_of(solved)):
+        return solved
+    rows = prune(region, solve_equalities(region, with_equalities(region, rows), columns)[1])
     while left := [column for column in columns_of(rows) if column in columns]:
         region.clock.step(f"{len(rows)} rows, {len(left)} to eliminate")
         column = min(left, key=lambda each: _cost(region, rows, each))
@@ -69,19 +71,54 @@ def distinct(region: Region, rows: Iterable[Row]) -> list[Row]:
 
 
 def zero_columns(region: Region, rows: Sequence[Row]) -> list[str]:
-    return [name for name in columns_of(rows) if implies(region, rows, pinned(name, 0))]
+    """Those that are proved to be zero at every point."""
+    zeros: list[str] = []
+    seen: set[str] = set()
+    # One that bounds many others, as a piece's weight does, makes the rest easy.
+    for name in sorted(columns_of(rows), key=lambda name: -sum(bool(row[name]) for row in rows)):
+        if name not in seen and _is_zero(region, rows, name, seen):
+            zeros.append(name)
+            rows = [fixed for row in rows if (fixed := row.fixed({name: 0})).terms]
+    return zeros
+
+
+def _is_zero(region: Region, rows: Sequence[Row], name: str, seen: set[str]) -> bool:
+    """Adds to `seen` the columns that it finds not to be zero."""
+    zero = pinned(name, 0)
+    beside = {
+        column for row in rows if row[name] and row.relation != "==" for column in row.columns
+    }
+    equal = ({*row.columns} for row in rows if row[name] and row.relation == "==")
+    for near in (beside, max(equal, key=len, default=beside)):
+        if implies(region, [row for row in rows if near.issuperset(row.columns)], zero):
+            return True
+    for way in zero.breaches():
+        if isinstance(point := simplex.solve([*rows, way], region.samples[0]), dict):
+            seen.update(column for column, value in point.items() if value)
+            return False
+    return implies(region, rows, zero)
 
 
 def with_equalities(region: Region, rows: Sequence[Row]) -> list[Row]:
     """The same set, with the equalities that the inequalities hide written out."""
-    inside = [replace(row, relation="<") if row.relation == "<=" else row for row in rows]
-    if not is_empty(region, inside) or is_empty(region, rows):
+    if not _is_flat(region, rows):
         return list(rows)
     zeros = zero_columns(region, rows)
     rows = distinct(region, (row.fixed(dict.fromkeys(zeros, 0)) for row in rows))
-    flat = [row for row in rows if is_empty(region, [*rows, replace(row, relation="<")])]
-    rows = [replace(row, relation="==") if row in flat else row for row in rows]
+    if _is_flat(region, rows):
+        flat = [row for row in rows if is_empty(region, [*rows, replace(row, relation="<")])]
+        rows = [replace(row, relation="==") if row in flat else row for row in rows]
     return [*(pinned(name, 0) for name in zeros), *rows]
+
+
+def _is_flat(region: Region, rows: Sequence[Row]) -> bool:
+    """Whether, at a sample, they have points but none with room to spare in every inequality."""
+    inside = [replace(row, relation="<") if row.relation == "<=" else row for row in rows]
+    for sample in region.samples:
+        region.clock.check()
+        if isinstance(simplex.solve(rows, sample), dict):
+            return isinstance(simplex.solve([row for row in inside if row.terms], sample), list)
+    return False
 
 
 def prune(region: Region, rows: Iterable[Row], given: Sequence[Row] = ()) -> list[Row]:

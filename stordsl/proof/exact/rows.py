@@ -117,5 +117,9 @@ def from_form(region: Region, form: Form, relation: str, origins: Iterable[str] 
         if not (positive := region.positive(missing)):
             raise Split(compared(missing, ">"))
         scale *= positive
-    terms = {column: (ratio * Ratio(scale)).above for column, ratio in form.items()}
+    terms = {}
+    for column, ratio in form.items():
+        multiple = scale.over(ratio.below)
+        assert multiple
+        terms[column] = ratio.above * multiple
     return reduced(region, Row.of(terms, relation, origins))

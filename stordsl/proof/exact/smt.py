@@ -14,6 +14,7 @@ from stordsl.proof.exact.polynomials import Poly
 # In z3's own steps, so that an answer does not depend on the machine's speed.
 QUICK, THOROUGH = 300_000, 3_000_000
 
+_STEPS_PER_WORK = 100
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0
 
@@ -54,6 +55,7 @@ class Solver:
         if answer == "unsat":
             return None
         if answer != "sat":
+            self._clock.spend(steps // _STEPS_PER_WORK)
             raise Undecided
         model = solver.model()
         values = {}
@@ -97,7 +99,7 @@ def _condition(condition: Condition, alias: Mapping[str, str]) -> str:
 
 def _poly(poly: Poly, alias: Mapping[str, str]) -> str:
     terms = []
-    for monomial, factor in poly.terms.items():
+    for monomial, factor in sorted(poly.terms.items()):
         number = f"{factor}.0" if factor > 0 else f"(- {-factor}.0)"
         names = " ".join(alias[name] for name in monomial)
         terms.append(f"(* {number} {names})" if names else number)
