@@ -7,10 +7,32 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
 from stordsl.errors import Location, error
+
+_planned: ContextVar[Path | None] = ContextVar("planned", default=None)
+
+
+@contextmanager
+def planning_to_write(path: Path | None) -> Iterator[None]:
+    """Within the block, `path` is refused as an input, since writing it would destroy that."""
+    token = _planned.set(path)
+    try:
+        yield
+    finally:
+        _planned.reset(token)
+
+
+def refuse_if_output(source: Path) -> None:
+    """Every file that a user names passes here before it is read."""
+    output = _planned.get()
+    with suppress(OSError, ValueError):  # what does not exist cannot be lost
+        if output and output.is_file() and output.samefile(source):
+            message = "the output would take the place of this input"
+            raise error("E740", message, "write to another file", Location(str(source)))
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from stordsl.errors import Location, StorError, error, suggest
+from stordsl.outfile import refuse_if_output
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -37,6 +38,7 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
+    refuse_if_output(path)
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size

@@ -31,7 +31,7 @@ def generate(
     """Write a spec as a Python module, an LP or MPS file, or LaTeX."""
     with no_traceback(as_json):
         from stordsl.language.library import bundled_specs
-        from stordsl.outfile import replacing
+        from stordsl.outfile import planning_to_write, replacing
         from stordsl.tasks.generating import find_target, generate_study
         from stordsl.tasks.study import Study
 
@@ -50,7 +50,8 @@ def generate(
                 output / (study.spec.name + chosen.suffix) if output.is_dir() else output: study
             }
         for path, study in files.items():
-            pieces = generate_study(study, chosen, relax, note)
+            with planning_to_write(path):
+                pieces = generate_study(study, chosen, relax, note)
             with replacing(path) as stream:
                 stream.writelines(pieces)
         if as_json:

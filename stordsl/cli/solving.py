@@ -31,13 +31,14 @@ def solve(
 ) -> None:
     """Solve a case. If it has no optimum, say why."""
     with no_traceback(as_json):
+        from stordsl.outfile import planning_to_write
         from stordsl.reports import plain, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.tasks.solving import Method, solve_study
         from stordsl.tasks.study import Study
 
         output = output and saving.destination(output)
-        with showing_progress("reading") as report:
+        with planning_to_write(output), showing_progress("reading") as report:
             limits = Options(relax, gap, time_limit, solver, report)
             method = Method(backend, limits, duals, repair=repair, window=window)
             outcome = solve_study(Study(case, storage, data, settings or ()), method)
@@ -73,6 +74,7 @@ def compare(
 ) -> None:
     """Check that formulations and back ends agree, as MIP and as LP."""
     with no_traceback(as_json):
+        from stordsl.outfile import planning_to_write
         from stordsl.reports import plain, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.tasks.solving import compare_study
@@ -80,7 +82,7 @@ def compare(
 
         study = Study(case, data=data, settings=settings or ())
         output = output and saving.destination(output)
-        with showing_progress("reading") as report:
+        with planning_to_write(output), showing_progress("reading") as report:
             limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
             verdict = compare_study(study, storage or (), backend or (), limits)
             remarks = saving.save_if_any(verdict, output, report)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -68,6 +69,18 @@ class Plan:
         for _, place in sorted(params, key=lambda pair: len(pair[0].members)):
             self._give(into, row, place)
         return Task(study.spec, study.model, into.dataset(), self._method_with(row, options))
+
+    def files_in_cells(self) -> Iterator[Path]:
+        """The data files that the rows name, and those in the folders that they name."""
+        for place, column in enumerate(self.columns):
+            is_data = column == Column("option", "data")
+            cells = (row[place] for row in self.scenarios.rows if is_data or column.target)
+            for cell in {os.fspath(c) for c in cells if isinstance(c, str | os.PathLike)}:
+                if is_data or _NAMES_A_FILE.fullmatch(cell):
+                    for reference in {cell, cell.partition("=")[2].strip() or cell}:
+                        with suppress(StorError, OSError):  # the row itself will report it
+                            if file := _existing(self._find(reference, Location(""))):
+                                yield from file.iterdir() if file.is_dir() else [file]
 
     def _meaning(self, header: str) -> Column | None:
         with suppress(StorError):

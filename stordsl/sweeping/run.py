@@ -8,10 +8,10 @@ import time
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from numbers import Integral
-from pathlib import Path
 from typing import Protocol
 
-from stordsl.errors import Location, error
+from stordsl.errors import error
+from stordsl.outfile import planning_to_write, refuse_if_output
 from stordsl.progress import Progress, Report, silent
 from stordsl.reports.saving import TABLE_SUFFIXES, destination, write
 from stordsl.sweeping.fingerprint import Fingerprints
@@ -43,8 +43,10 @@ class Sweep:
         self, study: Study, over: object, method: Method, output: str | os.PathLike[str] | None
     ) -> None:
         self.output = None if output is None else destination(output, TABLE_SUFFIXES)
-        self._plan = Plan(study, over, method)
-        _refuse_overwriting(self._plan.scenarios.file, self.output)
+        with planning_to_write(self.output):
+            self._plan = Plan(study, over, method)
+            for file in self._plan.files_in_cells():  # these are read only when their row is due
+                refuse_if_output(file)
         self.results = Results(self._plan)
         self.journal = self.output and Journal(self.output, self.results.header)
         self._fingerprints = Fingerprints()
@@ -113,9 +115,3 @@ def _workers(jobs: int | None, scheduler: str | None) -> Workers:
     from stordsl.sweeping.cluster import Cluster
 
     return Cluster(scheduler, jobs)
-
-
-def _refuse_overwriting(table: Path | None, output: Path | None) -> None:
-    if table and output and output.exists() and output.samefile(table):
-        message = "the results would take the place of the scenarios"
-        raise error("E740", message, "name another file", Location(str(output)))
