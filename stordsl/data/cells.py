@@ -69,6 +69,12 @@ def names_time(header: str) -> bool:
     return bool(_TIME_HEADER.fullmatch(header))
 
 
+def carried_on(cells: Iterable[str]) -> list[str]:
+    """Each empty cell as the last filled one, as merged cells are meant."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
 def cell_text(value: object) -> str:
     """A typed value, from a workbook or from pandas, as a cell."""
     if value is None:

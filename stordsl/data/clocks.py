@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
@@ -24,6 +24,7 @@ _NAMED = (
     (r"WES?T|BST", ("Europe/London",)),
     (r"UTC(?! ?[-+])", ()),
 )
+_FIXED = re.compile(r"(?:UTC|GMT)(?![A-Z])(?: ?([-+])(\d\d?)(?::?(\d\d))?)?")
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,26 @@ def clocks(header: str, step: int) -> Iterator[Clock]:
         return
     from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-    words = header.upper().replace("_", " ")
-    named = (zones for name, zones in _NAMED if re.search(rf"\b(?:{name})\b", words))
-    names = next(named, None)
+    names = _zones_named(header)
     # Exports that name their zone label periods by their start, unless they say otherwise.
-    for lag in (0, step) if names is None or "END" in words else (0,):
+    for lag in (0, step) if names is None or "END" in header.upper() else (0,):
         for name in _ZONES if names is None else names:
             with suppress(ZoneInfoNotFoundError):
                 yield Clock(ZoneInfo(name), lag)
+
+
+def named_offset(texts: Iterable[str], wall: int) -> int | None:
+    """The offset from UTC, at that time, of the first zone that one of the texts names."""
+    for text in texts:
+        if not _zones_named(text) and (fixed := _FIXED.search(text.upper())):
+            size = int(fixed[2] or 0) * HOUR + int(fixed[3] or 0) * 60
+            return -size if fixed[1] == "-" else size
+        for clock in clocks(text, HOUR) if _zones_named(text) else ():
+            offset = clock.zone.utcoffset(EPOCH + timedelta(seconds=wall))
+            return None if offset is None else round(offset.total_seconds())
+    return None
+
+
+def _zones_named(text: str) -> tuple[str, ...] | None:
+    words = text.upper().replace("_", " ")
+    return next((zones for name, zones in _NAMED if re.search(rf"\b(?:{name})\b", words)), None)

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from stordsl.data.cells import Kind, is_missing
 from stordsl.data.collector import EVERY
 from stordsl.data.names import Target, quoted
-from stordsl.data.periods import TimeColumns, read_periods
+from stordsl.data.periods import read_periods
 from stordsl.data.table import Table
+from stordsl.data.timecolumns import TimeColumns
 from stordsl.data.timeline import Periods
 from stordsl.dataset import Value
 from stordsl.errors import Location, error
@@ -38,6 +39,7 @@ class Part:
     at: Location
     member_at: dict[str, Location]
     periods: Periods | None = None
+    notes: Sequence[str] = ()
 
 
 def key_cells(table: Table, place: int) -> list[str]:
@@ -149,7 +151,7 @@ class Entries:
         self, time: TimeColumns, first: NDArray[np.intp], others: Sequence[NDArray[np.intp]]
     ) -> None:
         table = self._table
-        for place in (*time.stamp, time.counter, time.label):
+        for place in (*time.stamp, time.counter, time.part, time.label):
             for rows in others if place is not None else ():
                 assert place is not None
                 cells = table.cells(place)

@@ -122,7 +122,7 @@ def _give_grid(into: Collector, grid: Grid, name: str) -> None:
     if params and (keys or param in params or not has_members):
         layouts.give_table(into, table)
         return
-    part = layouts.param_part(target, table, keys)
+    part = layouts.param_part(target, table, keys, strict=True)
     layouts.offer_keys(into, table, keys, alone=False)
     layouts.give_part(into, target, part)
 

@@ -3,10 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 
-from stordsl.data.cells import Kind, is_unit, kind_of, names_time, names_unit, usual_kind
+from stordsl.data.cells import (
+    Kind,
+    carried_on,
+    is_unit,
+    kind_of,
+    names_time,
+    names_unit,
+    usual_kind,
+)
 from stordsl.data.decimals import is_number
 from stordsl.data.names import folded, quoted
 from stordsl.data.table import Grid, Table, spread
@@ -40,11 +50,13 @@ def find_table(grid: Grid, expected: Expected) -> Table:
     if start == len(grid.rows):
         at = Location(grid.file, grid.lines[-1])
         raise error("E514", "no row of data follows the header", "check the file", at)
-    rows = grid.rows[start:]
+    stop = len(grid.rows) - (not expected.rows_stand_alone and _has_end_mark(grid.rows[start:]))
+    rows = grid.rows[start:stop]
     widths = set(map(len, rows))
     padded = [*header, *[""] * (max(widths) - len(header))]
     line = 0 if row is None else grid.lines[row]
-    table = Table(grid.file, rows, grid.lines[start:], grid.delimiter, padded, line)
+    has_units = row is not None and start > row + 1
+    table = Table(grid.file, rows, grid.lines[start:stop], grid.delimiter, padded, line, has_units)
     if grid.delimiter:
         _check_widths(table, len(header), widths)
     if not expected.rows_stand_alone:
@@ -97,10 +109,26 @@ class _Top:
         if header is None:
             return []
         names = [" ".join(name.split()) for name in self._grid.rows[header]]
+        if self._is_second_header(header):
+            groups = carried_on(self._rows[header - 1])
+            pairs = zip(chain(groups, repeat("")), names, strict=False)
+            counts = Counter(names)
+            names = [f"{group} {n}".strip() if n and counts[n] > 1 else n for group, n in pairs]
         if start > header + 1:
             units = [unit.strip("[]()") for unit in self._rows[header + 1]] + [""] * len(names)
             names = [f"{n} [{u}]" if n and u else n for n, u in zip(names, units, strict=False)]
         return names
+
+    def _is_second_header(self, row: int) -> bool:
+        """Whether the row repeats a name, as in `Price,Price`, below one that tells them apart."""
+        if not row or Kind.STAMP not in self._typed.values():  # else it may be bad values
+            return False
+        above, own = self._rows[row - 1 : row + 1]
+        if self._fitting(own):
+            return False
+        places = [place for place, kind in self._typed.items() if kind == Kind.NUMBER]
+        names = [own[place] for place in places if own[place]]
+        return len(set(names)) < len(names) and sum(_is_word(above[p]) for p in places) > 1
 
     def _header_of_text(self) -> int | None:
         wide = [r for r, row in enumerate(self._rows) if self._is_wide(row)] or [0]
@@ -116,6 +144,8 @@ class _Top:
         last = wide.pop()
         if wide[-1:] == [last - 1] and self._holds_units(rows[last]):
             last = wide.pop()
+        if self._is_second_header(last):
+            return last
         rivals = [r for r in wide if self._is_wide(rows[r])]
         best = max([last, *reversed(rivals)], key=lambda r: self._score(rows[r]))
         if best != last and self._score(rows[best]) >= 4:
@@ -213,6 +243,11 @@ def _stripped(row: Sequence[str]) -> list[str]:
 
 def _is_word(cell: str) -> bool:
     return kind_of(cell) == Kind.TEXT and not _NEARLY_NUMBER.fullmatch(cell)
+
+
+def _has_end_mark(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a lone `*` closes a table of several columns, as in OMIE's files."""
+    return len(rows) > 1 and "".join(rows[-1]).strip() == "*" and sum(map(bool, rows[-2])) > 2
 
 
 def _check_widths(table: Table, named: int, widths: set[int]) -> None:

@@ -7,21 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stordsl.data.cells import Kind
+from stordsl.data.cells import Kind, names_time
 from stordsl.data.collector import Collector
 from stordsl.data.columns import named_column, only_column
 from stordsl.data.decimals import is_number
+from stordsl.data.doubts import first_value_notes
 from stordsl.data.entries import Column, Entries, Part, column_numbers, first_places, key_cells
+from stordsl.data.headerunits import check_unit, is_unit_of, unit_fault, without_unit
 from stordsl.data.members import Source
-from stordsl.data.names import Names, Target, folded, quoted
-from stordsl.data.periods import time_columns
+from stordsl.data.names import Names, Target, folded
 from stordsl.data.table import Table
+from stordsl.data.timecolumns import time_columns
 from stordsl.errors import Problem, StorError, error
 from stordsl.expressions import TIME
 from stordsl.ir import Index
 
 _WITH_UNIT = re.compile(r"([^\[(]+)(?:\[([^\]]*)\]|\(([^)]*)\))")
-_CURRENCIES = str.maketrans({"€": "EUR", "$": "USD", "£": "GBP", " ": None})
 
 
 def give_table(into: Collector, table: Table) -> None:
@@ -49,11 +50,14 @@ def give_table(into: Collector, table: Table) -> None:
     offer_keys(into, table, keys, alone=not time)
     for target, part in parts.items():
         give_part(into, target, part)
+        if TIME in target.axes:
+            into.notes += first_value_notes(table, columns[target].place)
 
 
 def give_part(into: Collector, target: Target, part: Part) -> None:
     into.give(target, part.value, part.at, part.member_at)
     into.label(target.name, part.periods)
+    into.notes += part.notes
 
 
 def offer_keys(into: Collector, table: Table, keys: dict[str, int], alone: bool) -> None:
@@ -83,25 +87,40 @@ def param_keys(names: Names, target: Target, table: Table) -> dict[str, int]:
     return keys
 
 
-def param_part(target: Target, table: Table, keys: dict[str, int], wanted: str = "") -> Part:
-    """One param, from the `wanted` column, the only one, or one for each member."""
+def param_part(
+    target: Target, table: Table, keys: dict[str, int], wanted: str = "", strict: bool = False
+) -> Part:
+    """One param, from the `wanted` column, the only one, or one for each member.
+
+    A header in another unit gives a note, or if `strict` an error.
+    """
     free = [axis for axis in target.axes if axis != TIME and axis not in keys]
     chosen = [named_column(table, wanted)] if wanted else []
     keys = {axis: place for axis, place in keys.items() if place not in chosen}
     own = [p for p in table.places if folded(table.header[p]) == folded(target.name)]
-    time = time_columns(table, [*keys.values(), *chosen, *own])
+    time = time_columns(table, [*keys.values(), *chosen, *own], has_values=bool(chosen or own))
     others = {*time.places, *keys.values()}
     rest = [place for place in table.places if place not in others]
     has_rows = TIME in target.axes or keys or (len(table.rows) == 1 and len(rest) > 1)
     is_wide = len(free) == 1 and has_rows and any(table.header) and not (chosen or own)
+    notes: list[str] = []
     if is_wide and [folded(table.header[place]) for place in rest] not in ([], ["value"]):
         columns = _member_columns(target, table, rest, free[0])
+        if time.counter is not None and not names_time(table.header[time.counter]):
+            title = table.title(time.counter)
+            notes.append(f"{table.file}: {title} is taken for the period, not for a member")
     else:
         place = (chosen or [only_column(table, others, target.name, not target.takes_members)])[0]
-        if free and not keys and TIME not in target.axes:
-            return _in_row_order(target, table, place)
         columns = [Column(place, target)]
-    return Entries(table, keys, time, columns).parts()[target]
+    if free and not keys and TIME not in target.axes and not columns[0].member:
+        part = _in_row_order(target, table, columns[0].place)
+    else:
+        part = Entries(table, keys, time, columns).parts()[target]
+    units = [note for c in columns for note in check_unit(target.declared, table, c.place, strict)]
+    if TIME in target.axes and not target.takes_members:
+        notes += first_value_notes(table, columns[0].place)
+    part.notes = [*notes, *units[:3]]
+    return part
 
 
 def is_name(names: Names, header: str) -> bool:
@@ -125,7 +144,7 @@ def _member_columns(target: Target, table: Table, places: Sequence[int], axis: s
         raise error("E505", message, "add a header above it", table.header_at(places[0]))
     columns: dict[str, Column] = {}
     for place in places:
-        member = str(table.header[place])
+        member = without_unit(target.declared, table, place)
         if not member:
             remedy = f"head it with a member of '{axis}', or delete it"
             raise error("E505", f"{table.title(place)} has no name", remedy, table.header_at(place))
@@ -156,15 +175,14 @@ def _target(names: Names, table: Table, place: int) -> Target:
     if not (parts := _WITH_UNIT.fullmatch(header)):
         return names.target(header, at)
     declared, unit = names.resolve(parts[1], at), parts[2] or parts[3] or ""
-    if unit.translate(_CURRENCIES).casefold() in (str(declared.unit).casefold(), "-"):
+    if is_unit_of(declared, unit):
         return Target(declared)
     has_members = len(declared.indices) > declared.timed
     if parts[2] and (unit == TIME or (has_members and not parts[1].endswith(" "))):
         return names.target(header, at)
-    if declared.unit is None or (str(declared.unit) == "1" and unit.replace(".", "") == "pu"):
+    if declared.unit is None:
         return Target(declared)
-    message = f"{quoted(header)} is in {quoted(unit)}, but '{declared.name}' is in {declared.unit}"
-    raise error("E517", message, "convert the column, or take the unit out of its header", at)
+    raise unit_fault(declared, table, place, unit)
 
 
 def _twice(table: Table, place: int, earlier: int) -> StorError:

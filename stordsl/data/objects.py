@@ -119,6 +119,7 @@ class _Converter:
             if part := labelled_value(self._into, self._target, axes, value, at):
                 self.member_at.update(part.member_at)
                 self.periods.append(part.periods)
+                self._into.notes += part.notes
                 return part.value
         if isinstance(value, Mapping | Pairs):
             if axes[0] == TIME:

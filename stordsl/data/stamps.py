@@ -85,8 +85,13 @@ def has_date(cell: str) -> bool:
 
 def has_clock(cell: str) -> bool:
     """Whether it tells a time other than midnight."""
+    return bool(clock_seconds(cell))
+
+
+def clock_seconds(cell: str) -> int | None:
+    """The time of day that it tells, if any."""
     clock = _split([cell], lambda _: Location(""))[0][1] if is_stamp(cell) else ""
-    return bool(clock and _seconds(clock))
+    return _seconds(clock) if clock else None
 
 
 def from_digits(cells: Sequence[str]) -> list[str] | None:

@@ -36,6 +36,7 @@ class Table(Grid):
 
     header: Sequence[str]  # one for each column; "" where there is none
     header_line: int = 0
+    has_units_row: bool = False  # its units then end the headers, in brackets
     _cells: dict[int, list[str]] = field(default_factory=dict, repr=False)
     _kinds: dict[int, Kind] = field(default_factory=dict, repr=False)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.clocks import Clock, clocks
+from stordsl.data.clocks import Clock, clocks, named_offset
 from stordsl.data.names import quoted
 from stordsl.data.stamps import DAY, HOUR, Stamps
 from stordsl.dataset import Given, Timeline
@@ -28,7 +28,8 @@ class Periods:
     at: Location
     rows: Sequence[int] | None = None  # those that are periods, if not all
     hours: NDArray[np.float64] | None = None
-    start: int | None = None  # in seconds from 1970
+    start: int | None = None  # as the clock shows it, in seconds from 1970
+    offset: int | None = None  # of that clock from UTC, if the table tells it
     # For uneven spacing: a hole, unless `dt` is as uneven. Given a period, it blames the next.
     hole: Callable[[int], StorError] | None = None
     first_odd: int = 0
@@ -43,7 +44,7 @@ def spaced_periods(
     empty: Sequence[int],
 ) -> Periods:
     """The periods of timestamped rows. Of the `empty` rows, a skipped clock hour is left out."""
-    spacings = [_Spacing(stamps, header, empty) for stamps in readings]
+    spacings = [_Spacing(_without_drift(stamps), header, empty) for stamps in readings]
     best = min(spacings, key=lambda spacing: (len(spacing.odd), np.abs(spacing.steps).sum()))
     rows, steps = best.rows, best.steps
     kept = labels if len(rows) == len(labels) else [labels[row] for row in rows.tolist()]
@@ -65,7 +66,7 @@ def spaced_periods(
     def hole(period: int) -> StorError:
         before, after, step = quoted(kept[period]), quoted(kept[period + 1]), int(steps[period])
         if step > 0:
-            message = f"{after} comes {_span(step)} after {before}, not {_span(best.step)}"
+            message = f"{after} comes {span(step)} after {before}, not {span(best.step)}"
             remedy = "add the missing rows; if periods differ in length, give dt for each"
         elif step == 0:
             message = f"{after} comes twice, and no clock change explains it"
@@ -77,16 +78,27 @@ def spaced_periods(
     if (steps <= 0).any():
         first = int(np.argmax(steps <= 0))
         raise hole(min([first, *best.odd[:1].tolist()]))
+    start, offsets = int(best.wall[0]), readings[0].offsets
     return Periods(
         labels=kept,
         at=at(0),
         rows=rows.tolist() if best.skipped else None,
         hours=np.append(steps, steps[-1]) / HOUR if len(steps) else None,
-        start=int(best.wall[0]) if readings[0].dated else None,
+        start=start if readings[0].dated else None,
+        offset=named_offset((labels[0], header), start) if offsets is None else int(offsets[0]),
         hole=hole if len(best.odd) else None,
         first_odd=int(best.odd[0]) if len(best.odd) else 0,
         notes=notes,
     )
+
+
+def _without_drift(stamps: Stamps) -> Stamps:
+    """Times that were filled down in a spreadsheet lose a second now and then."""
+    steps = np.diff(stamps.wall)
+    rounded = (steps + 30) // 60 * 60
+    if not (steps != rounded).any() or np.abs(steps - rounded).max() > 1 or usual_step(steps) < 299:
+        return stamps
+    return replace(stamps, wall=stamps.wall[0] + np.append(0, np.cumsum(rounded)))
 
 
 class _Spacing:
@@ -171,7 +183,7 @@ def _odd(steps: NDArray[np.int64]) -> NDArray[np.intp]:
     return np.flatnonzero((steps != usual_step(steps)) | (steps <= 0))
 
 
-def _span(seconds: float) -> str:
+def span(seconds: float) -> str:
     return f"{seconds / HOUR:g} h" if seconds >= HOUR else f"{seconds / 60:g} min"
 
 
@@ -182,6 +194,7 @@ def common_timeline(
     dt = next((each.value for each in reversed(given) if each.name == DT), None)
     distinct = list({id(periods): periods for periods in series}.values())
     first = next((periods for periods in distinct if periods.hours is not None), distinct[0])
+    zoned = next((periods for periods in distinct if periods.offset is not None), first)
     for periods in distinct:
         notes.extend(periods.notes)
         if periods.hours is None or first.hours is None:
@@ -193,18 +206,30 @@ def common_timeline(
         elif periods.hole and not (dt is None and _has_uneven_default(model)):
             raise periods.hole(periods.first_odd)
         if periods.hours[0] != first.hours[0]:
-            here, there = _span(periods.hours[0] * HOUR), _span(first.hours[0] * HOUR)
+            here, there = span(periods.hours[0] * HOUR), span(first.hours[0] * HOUR)
             message = f"these periods last {here}, but those at {first.at} last {there}"
             raise error("E522", message, "give all series the same periods", periods.at)
-        if periods.start != first.start and None not in (periods.start, first.start):
-            notes.append(
-                f"{periods.at.file} starts at {quoted(periods.labels[0])} and {first.at.file} at "
-                f"{quoted(first.labels[0])}: their rows are paired in order"
-            )
+        has_zone = periods.offset is not None and periods is not zoned
+        notes += _start_notes(periods, zoned if has_zone else first)
     hours = first.hours
     if hours is not None and np.ptp(hours):
         hours = hours[:-1]  # uneven timestamps do not tell how long the last period is
     return Timeline(first.labels, hours, first.at)
+
+
+def _start_notes(periods: Periods, first: Periods) -> list[str]:
+    """Compares instants where both tell their zone, and else what their clocks show."""
+    if periods.start is None or first.start is None:
+        return []
+    later, zones = periods.start - first.start, ""
+    if periods.offset is not None and first.offset is not None and periods.offset != first.offset:
+        later -= periods.offset - first.offset
+        zones = f", {span(abs(later))} apart by their time zones"
+    note = (
+        f"{periods.at.file} starts at {quoted(periods.labels[0])} and {first.at.file} at "
+        f"{quoted(first.labels[0])}{zones}: their rows are paired in order"
+    )
+    return [note] if later else []
 
 
 def _has_uneven_default(model: Model) -> bool:
