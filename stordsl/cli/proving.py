@@ -37,7 +37,7 @@ def verify(
         fixed = fixing.from_settings([storage, base], settings or ())
         with showing_progress("starting") as report:
             result = prove(storage, base, fixed, time_limit, report)
-        say(wording.verification_json(result) if as_json else wording.verification_text(result))
+        say(wording.verification_json(result) if as_json else str(result))
         raise typer.Exit(_EXIT[result.status])
 
 

@@ -39,6 +39,9 @@ class Tightening:
     rows: int | None = None  # in one period, bounds aside
     notes: tuple[str, ...] = ()
 
+    def __str__(self) -> str:
+        return self.text or "\n".join(self.notes)
+
 
 def tighten(
     spec: Spec,

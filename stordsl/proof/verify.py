@@ -21,6 +21,7 @@ from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import Storage, aligned, examine, storage_model
 from stordsl.proof.reader import LATER
 from stordsl.proof.tightness import refute_hull
+from stordsl.proof.wording import verification_text
 
 Answer = Literal["proved", "refuted", "unknown"]
 
@@ -40,6 +41,9 @@ class Verification:
         return (
             "refuted" if "refuted" in answers else "unknown" if "unknown" in answers else "proved"
         )
+
+    def __str__(self) -> str:
+        return verification_text(self)
 
 
 def verify(

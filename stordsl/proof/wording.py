@@ -5,12 +5,14 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stordsl.proof.counterexample import Counterexample
 from stordsl.proof.fixing import shown
-from stordsl.proof.tighten import Tightening
-from stordsl.proof.verify import Verification
+
+if TYPE_CHECKING:
+    from stordsl.proof.tighten import Tightening
+    from stordsl.proof.verify import Verification
 
 _WIDTH = 100
 _NO_BREAK = "\0"

@@ -12,6 +12,7 @@ from stordsl import ir
 from stordsl.expressions import TIME, Expr, fresh_name
 from stordsl.language import printer
 from stordsl.language.syntax import Drop, Replace, Spec
+from stordsl.language.wrapping import wrapped
 from stordsl.proof.derivation import Case, Entry
 from stordsl.proof.exact.conditions import Condition
 from stordsl.proof.exact.polynomials import Poly, Ratio
@@ -22,8 +23,6 @@ from stordsl.proof.merging import direction
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import NOW
 from stordsl.proof.reader import FIRST, name_of
-
-_WIDTH = 100
 
 
 class Writer:
@@ -195,31 +194,6 @@ def spec_text(
             path = os.path.relpath(path, folder)
         head = f"import {printer.quoted(Path(path).as_posix())}\n\n"
     description = printer.quoted(f"The convex hull of one period of {base.name}.")
-    body = "\n".join("".join(map(_lines, each)) for each in paragraphs if each)
+    blocks = ("\n".join(wrapped(printer.statement(x)) for x in each) for each in paragraphs if each)
+    body = "\n".join(block + "\n" for block in blocks)
     return f"{head}storage {name} tightens {base.name} {description} {{\n{body}}}\n"
-
-
-def _lines(statement: ir.Statement) -> str:
-    """Breaks a long statement after its head, and then between terms."""
-    line = "  " + printer.statement(statement)
-    if len(line) <= _WIDTH:
-        return line + "\n"
-    description = printer.quoted(statement.description) if statement.description else ""
-    text = line.removesuffix(description).rstrip()
-    head, mark, body = text.partition(" = " if text.startswith("  let") else ": ")
-    lines, body = [head + mark.rstrip()], "    " + body
-    while len(body) > _WIDTH and (cut := _best_break(body)):
-        lines.append(body[:cut].rstrip())
-        body = body[cut:].lstrip()
-        body = " " * (4 if body[0] in "<>=" else 6) + body
-    return "\n".join([*lines, body, *filter(None, [description and f"    {description}"])]) + "\n"
-
-
-def _best_break(text: str) -> int:
-    places, depth = [], 0
-    for place, letter in enumerate(text[:_WIDTH]):
-        depth += (letter in "([") - (letter in ")]")
-        if letter == " " and place > 20:
-            strengths = [text[place + 1] in "<>=", text[place - 1] == ",", text[place + 1] in "+-"]
-            places.append((any(strengths), -depth, strengths, place))
-    return max(places)[-1] if places else 0

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.conditions import compared
@@ -18,6 +19,7 @@ from stordsl.proof.exact.rows import Row, columns_of, pinned, reduced, weighted_
 
 MOST_CANDIDATES = 900  # rows that one step may make
 MOST_ROWS = 120  # rows that it may keep
+_SHORT_ROW = 8  # columns
 
 
 def project(
@@ -73,30 +75,37 @@ def distinct(region: Region, rows: Iterable[Row]) -> list[Row]:
 def zero_columns(region: Region, rows: Sequence[Row]) -> list[str]:
     """Those that are proved to be zero at every point."""
     zeros: list[str] = []
-    seen: set[str] = set()
-    # One that bounds many others, as a piece's weight does, makes the rest easy.
-    for name in sorted(columns_of(rows), key=lambda name: -sum(bool(row[name]) for row in rows)):
-        if name not in seen and _is_zero(region, rows, name, seen):
-            zeros.append(name)
-            rows = [fixed for row in rows if (fixed := row.fixed({name: 0})).terms]
+    seen: set[str] = set()  # not to be zero
+    # The first round settles the weights of a lifted form, and the second what they bound.
+    for is_zero in (_is_zero_by_sums, _is_zero_by_neighbours, partial(_is_zero, seen=seen)):
+        for name in columns_of(rows):
+            if name not in seen and is_zero(region, rows, name):
+                zeros.append(name)
+                rows = [fixed for row in rows if (fixed := row.fixed({name: 0})).terms]
     return zeros
 
 
+def _is_zero_by_sums(region: Region, rows: Sequence[Row], name: str) -> bool:
+    sums = [row.columns for row in rows if row[name] and row.relation == "=="]
+    return _is_zero_among(region, rows, name, {*max(sums, key=len, default=())})
+
+
+def _is_zero_by_neighbours(region: Region, rows: Sequence[Row], name: str) -> bool:
+    short = (row for row in rows if row[name] and len(row.columns) <= _SHORT_ROW)
+    return _is_zero_among(region, rows, name, {*columns_of(short)})
+
+
+def _is_zero_among(region: Region, rows: Sequence[Row], name: str, near: set[str]) -> bool:
+    local = [row for row in rows if near.issuperset(row.columns)]
+    return bool(near) and implies(region, local, pinned(name, 0))
+
+
 def _is_zero(region: Region, rows: Sequence[Row], name: str, seen: set[str]) -> bool:
-    """Adds to `seen` the columns that it finds not to be zero."""
-    zero = pinned(name, 0)
-    beside = {
-        column for row in rows if row[name] and row.relation != "==" for column in row.columns
-    }
-    equal = ({*row.columns} for row in rows if row[name] and row.relation == "==")
-    for near in (beside, max(equal, key=len, default=beside)):
-        if implies(region, [row for row in rows if near.issuperset(row.columns)], zero):
-            return True
-    for way in zero.breaches():
+    for way in pinned(name, 0).breaches():
         if isinstance(point := simplex.solve([*rows, way], region.samples[0]), dict):
             seen.update(column for column, value in point.items() if value)
             return False
-    return implies(region, rows, zero)
+    return implies(region, rows, pinned(name, 0))
 
 
 def with_equalities(region: Region, rows: Sequence[Row]) -> list[Row]:
