@@ -69,10 +69,10 @@ def names_time(header: str) -> bool:
     return bool(_TIME_HEADER.fullmatch(header))
 
 
-def carried_on(cells: Iterable[str]) -> list[str]:
+def carried_on(cells: list[str]) -> list[str]:
     """Each empty cell as the last filled one, as merged cells are meant."""
     last = ""
-    return [last := cell or last for cell in cells]
+    return [last := cell or last for cell in cells] if "" in cells else cells
 
 
 def cell_text(value: object) -> str:

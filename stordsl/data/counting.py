@@ -18,7 +18,7 @@ from stordsl.errors import error
 PERIODS_IN_A_DAY = (24, 48, 96, 288)
 _HOURS = re.compile(r"([01]?[0-9]|2[0-4])\s?[-–]\s?([01]?[0-9]|2[0-4])")
 # A letter or a star marks the hour that comes twice in autumn.
-_NUMBERED = re.compile(r"(?:h|he|hour|q|p|sp)?\s?([0-9]{1,3})(?:[.,]0+)?\s?[abx*]?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:h|he|hour|q|p|sp)?\s?([0-9]{1,3})(?:[.,]00?)?\s?[abx*]?", re.IGNORECASE)
 # Elsewhere these may name a region or a value; beside a repeated date they name the hour.
 _HOUR_HEADER = re.compile(
     r"(?:opr|trading)?[ _]?(?:he|hr|hour|ora|period[eo]?)[ _]?(?:id|no|num)?", re.IGNORECASE
@@ -86,6 +86,8 @@ def parts_of_hour(table: Table, place: int) -> list[int]:
     # Contents cannot tell: 1, 2, 1, 2 may as well be two nodes.
     if len(table.header[place]) > 40 or not _PART_HEADER.fullmatch(table.header[place]):
         return []
+    if len(set(table.sample(place))) > 12:
+        return []
     found = set(map(period_number, set(table.cells(place))))
     ways = (way for n in (2, 4, 6, 12) for way in (range(1, n + 1), range(0, 60, 60 // n)))
     return next((list(way) for way in ways if found == set(way)), [])
@@ -93,7 +95,6 @@ def parts_of_hour(table: Table, place: int) -> list[int]:
 
 def read_counts(table: Table, counter: int, part: int | None) -> tuple[NDArray[np.float64], int]:
     """Each row's number, and how many rows make an hour if a `part` column tells."""
-    refuse_summaries(table, counter)
     counts = _numbers(table, counter)
     parts = [] if part is None else parts_of_hour(table, part)
     if part is None or not parts:
@@ -112,11 +113,12 @@ def refuse_summaries(table: Table, place: int) -> None:
 
 def _numbers(table: Table, place: int) -> NDArray[np.float64]:
     cells = table.cells(place)
-    counts = np.array(table.numbers(place))
-    unread = np.flatnonzero(np.isnan(counts)).tolist()
-    known = {cell: period_number(cell) for cell in {cells[row] for row in unread}}
-    for row in unread:
-        if known[cells[row]] is None:
-            raise table.bad_cell(row, place)
-        counts[row] = known[cells[row]]
+    known = {cell: period_number(cell) for cell in set(cells)}
+    if None not in known.values():
+        return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
+    refuse_summaries(table, place)
+    counts = table.numbers(place)
+    if np.isnan(counts).any():
+        unread = np.flatnonzero(np.isnan(counts)).tolist()
+        raise table.bad_cell(min(unread, key=lambda row: known[cells[row]] is not None), place)
     return counts

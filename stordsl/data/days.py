@@ -88,8 +88,11 @@ def _first_odd(
     places: NDArray[np.float64], midnight: int, per_hour: int, is_first: bool, is_last: bool
 ) -> int | None:
     """The first of a day's rows that is out of order, however its clock change is numbered."""
-    fitting = _fitting(places, np.arange(len(places)) + (places[0] if is_first else 0))
-    for hours in _changed_days(midnight) if fitting < len(places) else ():
+    straight = np.arange(len(places)) + (places[0] if is_first else 0)
+    if (places == straight).all():
+        return None
+    fitting = _fitting(places, straight)
+    for hours in _changed_days(midnight):
         order = (np.array(hours)[:, None] * per_hour + np.arange(per_hour)).ravel()
         late = int(np.argmax(order == places[0])) if is_first else 0
         if is_last or len(order) - late == len(places):

@@ -89,7 +89,7 @@ def _numbers_written(table: Table, time: TimeColumns) -> list[str]:
     """What numbers or names each row within its day, if anything does."""
     places = (time.label if time.counter is None else time.counter, time.part)
     columns = [table.cells(place) for place in places if place is not None]
-    return list(map(" ".join, zip(*columns, strict=True)))
+    return columns[0] if len(columns) == 1 else list(map(" ".join, zip(*columns, strict=True)))
 
 
 def _length_notes(
