@@ -18,7 +18,7 @@ from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant
 from stordsl.proof.lifting import Lifting
 from stordsl.proof.reader import FIRST, LAST, Frame
-from stordsl.proof.tightness import claimed_frames, states
+from stordsl.proof.tightness import claimed_frames, states_first
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def derive_cases(inquiry: Inquiry, invariant: Invariant, lifting: Lifting | None
             )
         whole = whole.within(invariant.around(region, frame))
         facets = (lifting.hull if lifting else hull)(
-            region, whole.rows, whole.binaries, states(inquiry)
+            region, whole.rows, whole.binaries, states_first(inquiry, whole.rows)
         )
         # The period before sees to a row on its values alone.
         known = invariant.around(region, frame)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from stordsl import ir
 from stordsl.expressions import TIME, fresh_name
-from stordsl.proof.exact.hull import Assignment, Copy, Lifted, lifted_hull
+from stordsl.proof.exact.hull import Assignment, Copy, Groups, Lifted, lifted_hull
 from stordsl.proof.exact.projection import solve_equalities
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import CONSTANT, Row, columns_of
@@ -27,9 +27,9 @@ class Lifting:
         region: Region,
         rows: Sequence[Row],
         binaries: Collection[str],
-        results: Collection[str],
+        solve_for: Groups,
     ) -> list[Row]:
-        parts = lifted_hull(region, rows, binaries, results)
+        parts = lifted_hull(region, rows, binaries, solve_for)
         return [row for part in parts for row in self._named(region, part)]
 
     def _named(self, region: Region, part: Lifted) -> list[Row]:

@@ -9,7 +9,7 @@ from functools import partial
 from stordsl.proof.counterexample import Counterexample, outside_hull, outside_of
 from stordsl.proof.exact.effort import Unanswered, Undecided
 from stordsl.proof.exact.farkas import Witness
-from stordsl.proof.exact.hull import hull
+from stordsl.proof.exact.hull import Groups, hull
 from stordsl.proof.exact.inclusion import MixedSet, breach, escape, stray_vertex
 from stordsl.proof.exact.projection import project
 from stordsl.proof.exact.region import Region
@@ -42,8 +42,10 @@ def refute_hull(
 ) -> Counterexample | None:
     """None if it is proved. `origin` is a simpler storage that the base claims to tighten."""
     inquiry.clock.stage("comparing the relaxation with the hull")
+    # A lifted form has many rows to go through, though none to make.
+    is_lifted = inquiry.spec.variables.keys() - inquiry.base.variables.keys()
     for frame in claimed_frames(inquiry, invariant):
-        with inquiry.clock.allowing(3 * PROJECTION_WORK):
+        with inquiry.clock.allowing((30 if is_lifted else 3) * PROJECTION_WORK):
             for found in inquiry.cases(
                 frame, partial(_refute_in, inquiry, invariant, origin, frame)
             ):
@@ -52,8 +54,9 @@ def refute_hull(
     return None
 
 
-def states(inquiry: Inquiry) -> list[str]:
-    return [name + NOW for name in inquiry.lagged]
+def states_first(inquiry: Inquiry, rows: Sequence[Row]) -> Groups:
+    """A balance is best solved for the state that it gives."""
+    return [name + NOW for name in inquiry.lagged], columns_of(rows)
 
 
 def _refute_in(
@@ -90,7 +93,7 @@ def _refute_in(
 def _beyond_hull(
     inquiry: Inquiry, region: Region, rows: Sequence[Row], exact: MixedSet
 ) -> Witness | None:
-    facets = hull(region, exact.rows, exact.binaries, states(inquiry))
+    facets = hull(region, exact.rows, exact.binaries, states_first(inquiry, exact.rows))
     facets = project(region, facets, exact.own)
     inquiry.clock.step(f"checking {len(facets)} rows")
     return breach(region, rows, facets)
@@ -101,7 +104,7 @@ def _is_lifted_hull(region: Region, stated: MixedSet, exact: MixedSet) -> bool:
     shared = [column for column in columns_of(stated.rows) if column not in stated.own]
     with suppress(Undecided):
         return not escape(region, stated, exact) and not breach(
-            region, stated.rows, hull(region, stated.rows, stated.binaries, shared)
+            region, stated.rows, hull(region, stated.rows, stated.binaries, [shared])
         )
     return False
 

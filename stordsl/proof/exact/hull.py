@@ -27,6 +27,7 @@ from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of, pinned
 from stordsl.proof.exact.symbols import Sample
 
 Assignment = dict[str, int]
+Groups = Sequence[Collection[str]]  # of columns, the preferred first
 
 NO_POINT = Row.of({CONSTANT: ONE}, "<=")
 
@@ -66,23 +67,23 @@ def pieces(region: Region, rows: Sequence[Row], binaries: Collection[str]) -> It
 
 
 def hull(
-    region: Region, rows: Sequence[Row], binaries: Collection[str], results: Collection[str]
+    region: Region, rows: Sequence[Row], binaries: Collection[str], solve_for: Groups
 ) -> list[Row]:
     found = []
-    for part in lifted_hull(region, rows, binaries, results):
+    for part in lifted_hull(region, rows, binaries, solve_for):
         found += project(region, part.rows, part.copies)
     return found
 
 
 def lifted_hull(
-    region: Region, rows: Sequence[Row], binaries: Collection[str], results: Collection[str]
+    region: Region, rows: Sequence[Row], binaries: Collection[str], solve_for: Groups
 ) -> list[Lifted]:
     """Parts, each with copies of its own, whose rows together are the hull.
 
-    An equality is solved for one of `results` where it can be.
+    Equalities are first solved for the columns in `solve_for`, which then need no copies.
     """
     parts = []
-    for columns in (results, columns_of(rows)):
+    for columns in solve_for:
         continuous = [column for column in columns if column not in binaries]
         solved, rows = solve_equalities(region, rows, continuous)
         parts.append(Lifted([equality for _, equality in solved], {}))
