@@ -19,6 +19,7 @@ from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import CONSTANT, Point, Row
 from stordsl.proof.exact.smt import QUICK
 from stordsl.proof.exact.symbols import Sample
+from stordsl.proof.horizons import fits_a_horizon
 from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import Storage
@@ -53,7 +54,7 @@ def outside_of(
     sample, point = _confirmed(inquiry, region, frame, witness, outer, is_sound)
     broken = _broken(outer, sample, point) or ", ".join(witness.rows[-1].origins)
     point = _starts(inquiry, storage, frame, sample, point) | point
-    params = _params(inquiry, region, frame, witness, sample)
+    params = _values(inquiry, _shown(inquiry, region, frame, witness, outer), sample)
     return Counterexample(claim, finding, params, _in_order(inquiry, point), broken)
 
 
@@ -89,7 +90,7 @@ def outside_hull(
         f"The relaxation of {inquiry.spec.name} has this point, "
         f"and no mix of integer points of {inquiry.base.name} gives it."
     )
-    params = _params(inquiry, region, frame, witness, sample)
+    params = _values(inquiry, _shown(inquiry, region, frame, witness, base), sample)
     return Counterexample("hull", finding, params, _in_order(inquiry, point), broken)
 
 
@@ -112,18 +113,25 @@ def _confirmed(
         if param.name == name_of(name) and isinstance(param.default, e.Number)
     }
 
+    shown = _shown(inquiry, region, frame, witness, other)
+
+    def refutes(sample: Sample, point: Point) -> bool:
+        return is_sound(sample, point) and fits_a_horizon(inquiry, frame, sample, shown)
+
     def still_refutes(sample: Sample) -> bool:
         point = simplex.solve(witness.rows, sample)
-        return isinstance(point, dict) and is_sound(sample, point)
+        return isinstance(point, dict) and refutes(sample, point)
 
     for start in _with_plain_powers(region, witness, names):
         sample = round_params(region, start.sample, names, defaults, still_refutes)
         point = round_point(start.rows, sample)
-        if is_real(sample, names) and region.allows(sample) and is_sound(sample, point):
+        if is_real(sample, names) and region.allows(sample) and refutes(sample, point):
             return sample, point
     reason = "a counterexample seems to exist, but none passed the check in exact numbers"
     hint = "; a power can be checked only where its value is rational"
-    raise Undecided(reason + hint * bool(inquiry.symbols.powers(names)))
+    reason += hint * bool(inquiry.symbols.powers(names))
+    hint = "; a 'require' that links periods is not followed through the horizon"
+    raise Undecided(reason + hint * (inquiry.links_periods and not frame.whole))
 
 
 def _with_plain_powers(region: Region, witness: Witness, names: list[str]) -> Iterator[Witness]:
@@ -164,12 +172,16 @@ def _starts(
     return starts
 
 
-def _params(
-    inquiry: Inquiry, region: Region, frame: Frame, witness: Witness, sample: Sample
-) -> dict[str, Fraction]:
-    read = inquiry.symbols.closure(name for row in witness.rows for name in row.symbols)
+def _shown(
+    inquiry: Inquiry, region: Region, frame: Frame, witness: Witness, other: MixedSet
+) -> list[str]:
+    """The params that a reader needs to check the rows of both sides."""
+    read = inquiry.symbols.closure(x for row in (*witness.rows, *other.rows) for x in row.symbols)
     read += [name for name in WHOLE if any(name in names for names in region.facts.values())]
-    names = [*inquiry.params(frame), *(x for x in read if x not in inquiry.symbols.applications)]
+    return [*inquiry.params(frame), *(x for x in read if x not in inquiry.symbols.applications)]
+
+
+def _values(inquiry: Inquiry, names: list[str], sample: Sample) -> dict[str, Fraction]:
     return {**{name.removesuffix("[t]"): sample.value(name) for name in names}, **inquiry.fixed}
 
 

@@ -9,7 +9,6 @@ A period that fails may never be reached. So only a whole schedule refutes.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -24,6 +23,7 @@ from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row
 from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant, wrapping
+from stordsl.proof.namesakes import mean_the_same
 from stordsl.proof.reach import NOW, Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
 
@@ -84,35 +84,15 @@ def _is_shared(constraint: ir.Constraint, storage: Storage, other: Storage) -> b
         return row.indices, row.where, row.sides, row.operators
 
     read = [*constraint.sides, *filter(None, [constraint.where])]
-    return _mean_the_same(read, storage, other) and says(constraint) in map(says, other.spanning)
-
-
-def _mean_the_same(expressions: Iterable[e.Expr], storage: Storage, other: Storage) -> bool:
-    pending = list(expressions)
-    for ref in (ref for expr in pending for ref in e.references(expr)):
-        meaning, theirs = (
-            _meaning(storage.model.symbols[ref.name]),
-            other.model.symbols.get(ref.name),
-        )
-        if not theirs or meaning != _meaning(theirs):
-            return False
-        pending += [meaning[1]] if meaning[1] and meaning[1] not in pending else []
-    return True
-
-
-def _meaning(symbol: ir.Symbol) -> tuple[object, e.Expr | None]:
-    if isinstance(symbol, ir.Variable):
-        return ("variable", symbol.cyclic), symbol.initial
-    if isinstance(symbol, ir.Let):
-        return "let", symbol.body
-    return "param", symbol.default if symbol.derived else None
+    is_stated = says(constraint) in map(says, other.spanning)
+    return is_stated and mean_the_same(read, storage.model, other.model)
 
 
 def _prove(inquiry: Inquiry, invariant: Invariant) -> None:
     pairs = [(inquiry.base, inquiry.spec), (inquiry.spec, inquiry.base)]
     for storage, other in pairs:
         _check_period_by_period(storage, other)
-    start_alike = _mean_the_same(map(e.Ref, inquiry.lagged), inquiry.base, inquiry.spec)
+    start_alike = mean_the_same(map(e.Ref, inquiry.lagged), inquiry.base.model, inquiry.spec.model)
     for inner, outer in pairs:
         known = (
             invariant.rows if inner is inquiry.base else invariant.kept_by(inner, invariant.rows)

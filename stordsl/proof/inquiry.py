@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from stordsl import expressions as e
 from stordsl import ir
-from stordsl.errors import error, listed
+from stordsl.errors import StorError, error, listed
 from stordsl.expressions import TIME
 from stordsl.proof.exact.conditions import Condition, all_of, any_of, compared
-from stordsl.proof.exact.effort import Clock
+from stordsl.proof.exact.effort import Clock, Undecided
 from stordsl.proof.exact.hull import pieces
 from stordsl.proof.exact.inclusion import MixedSet
 from stordsl.proof.exact.polynomials import Ratio
@@ -40,6 +40,11 @@ class Inquiry:
         read = [expr for storage in self.storages for expr in storage.expressions()]
         # Then what is proved of one period is proved of the first and the last as well.
         self.is_uniform = all(map(is_plain, read))
+        self.links_periods = not all(
+            _reads_one_period(storage.model, each.condition)
+            for storage in self.storages
+            for each in storage.model.requirements
+        )
         self.frames = [LATER] if self.is_uniform else [LATER, FIRST]
         self.lagged = list(dict.fromkeys((*base.lagged, *spec.lagged)))
         self._subscripts = dict.fromkeys(
@@ -57,6 +62,14 @@ class Inquiry:
         if frame not in self._regions:
             self._regions[frame] = self._everywhere.narrowed(all_of(self._facts(frame)))
         return self._regions[frame]
+
+    def has_params(self, frame: Frame, conditions: Sequence[Condition]) -> bool:
+        """True only if params were found that meet the `require`s and `conditions`."""
+        try:
+            wanted = all_of([*self._facts(frame), *conditions])
+            return Region(self.symbols, self.clock, Solver(self.clock)).find(wanted) is not None
+        except (Undecided, StorError):  # a `require` may read a period that the frame lacks
+            return False
 
     def cases(self, frame: Frame, work: Callable[[Region], Result]) -> Iterator[Result]:
         """Does `work` for all params, a case at a time."""
@@ -178,7 +191,9 @@ class Inquiry:
 
     def _plain_subscripts(self) -> list[e.Expr]:
         return [
-            each for each in self._subscripts if e.shift_of(each) and e.free_names(each) <= {TIME}
+            each
+            for each in self._subscripts
+            if isinstance(each, e.Number) or (e.shift_of(each) and e.free_names(each) <= {TIME})
         ]
 
 

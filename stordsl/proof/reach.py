@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from stordsl import expressions as e
 from stordsl import ir
@@ -115,38 +115,3 @@ def _too_far(constraint: ir.Constraint, ref: e.Ref, is_lead: bool) -> StorError:
     if is_lead:
         remedy = "write the row one period later, with t-1 and t and 'where t > first'"
     return error("E804", message, remedy, ref.at or constraint.at)
-
-
-def aligned(model: ir.Model, other: ir.Model) -> ir.Model:
-    """`model` with a variable for each of its lets that `other` has as a variable."""
-    for name, own in model.symbols.items():
-        if name in other.symbols and _clash(own, other.symbols[name]):
-            message = f"'{name}' is not the same kind of thing in '{model.name}' and '{other.name}'"
-            raise error("E809", message, "declare it alike in both, or rename one", own.at)
-    shared = {variable.name for variable in other.variables}
-    lets = [let for let in model.lets if let.name in shared and not let.partial]
-    definitions = [
-        ir.Constraint(
-            name=let.name,
-            indices=let.indices,
-            sides=(e.Ref(let.name, (NOW,) * let.timed), let.body),
-            operators=("==",),
-        )
-        for let in lets
-    ]
-    return replace(
-        model,
-        variables=(*model.variables, *(ir.Variable(name=x.name, indices=x.indices) for x in lets)),
-        lets=tuple(let for let in model.lets if let not in lets),
-        constraints=(*model.constraints, *definitions),
-    )
-
-
-def _clash(own: ir.Symbol, theirs: ir.Symbol) -> bool:
-    """Whether one name would stand for two things. Lets are written out, and leave no name."""
-    pair = own, theirs
-    if all(isinstance(each, ir.Param) and not each.derived for each in pair):
-        return own.timed != theirs.timed
-    has_param = any(isinstance(each, ir.Param) for each in pair)
-    has_variable = any(isinstance(each, ir.Variable) for each in pair)
-    return has_variable and (has_param or own.timed != theirs.timed)

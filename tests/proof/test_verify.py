@@ -260,3 +260,50 @@ def test_a_storage_without_binaries_is_its_own_hull():
 
 def test_answers_do_not_change_from_run_to_run():
     assert stordsl.verify("BI") == stordsl.verify("BI")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "2 * up_charging[t] + up_discharging[t] + charge_max",
+        "up_charging[t]",
+        "charge_max",
+    ],
+)
+def test_a_let_that_cases_read_must_keep_its_value(body):
+    result = stordsl.verify(like("TOR", f"replace let reserve_up[t] = {body}"), against="BOR")
+    assert result.equivalent == "refuted"
+    assert result.counterexample.violates == "let reserve_up"
+
+
+def test_a_let_may_be_reworded():
+    reworded = "replace let stored[t] = level[t] - level[t-1] + drawn[t]"
+    balance = """replace constraint balance[t]:
+      level[t] == level[t-1] + eta_charge * charge[t] * dt[t] - drawn[t]"""
+    assert answers(like("TO", f"{reworded} {balance}"), against="BO") == ("proved", "proved")
+
+
+def test_another_default_is_noted():
+    result = stordsl.verify(like("TO", "replace param eta_charge = 0.5"), against="BO")
+    assert result.status == "proved"
+    assert any("other values: 'eta_charge'." in note for note in result.notes)
+    assert not any("other values" in note for note in stordsl.verify("TO").notes)
+
+
+FIRST_CAP = """replace let charge_cap[t] =
+  min(charge_max, (level_max - level_min) / (eta_charge * dt[first]))"""
+
+
+def test_a_counterexample_keeps_the_requires_of_every_period():
+    even = like("TO", f"{FIRST_CAP} require t == first or dt[t] == dt[t-1]")
+    assert "refuted" not in answers(even, against="BO")
+    shrinking = like("TO", f"{FIRST_CAP} require t == first or dt[t] <= dt[t-1]")
+    result = stordsl.verify(shrinking, against="BO")
+    assert result.hull == "refuted"
+    assert result.counterexample.params["dt"] < result.counterexample.params["dt[first]"]
+
+
+def test_a_counterexample_gives_one_period_one_value():
+    row = "constraint c[t] where t == last: charge[t] * dt[t] <= charge_max * dt[last]"
+    assert "refuted" not in answers(like("TO", row))
+    assert answers(like("TO", row.replace("==", "<")))[1] == "refuted"

@@ -1,0 +1,47 @@
+"""Whether the params of one period's counterexample can be those of a whole horizon.
+
+A proof of one period knows the `require`s of a few periods only, and takes `dt[t]` and `dt[last]`
+for two params even where t is the last. That is safe for a proof, but not for a refutation.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from fractions import Fraction
+
+from stordsl.expressions import TIME
+from stordsl.proof.exact.conditions import compared
+from stordsl.proof.exact.polynomials import Poly, Ratio
+from stordsl.proof.exact.symbols import Sample
+from stordsl.proof.inquiry import Inquiry
+from stordsl.proof.reader import LAST, Frame
+
+_LONGEST_CHECKED = 200  # periods, where a `require` links one to another
+_TIMED = re.compile(r"(\w+)\[(t|first|last)([+-]\d+)?\]")
+
+
+def fits_a_horizon(inquiry: Inquiry, frame: Frame, sample: Sample, read: Collection[str]) -> bool:
+    """`read` are the params that the counterexample shows, by the names of their symbols."""
+    if frame.whole or inquiry.is_uniform:
+        return True
+    anchors = {TIME: sample.ratio(frame.now), "first": Fraction(1), LAST: sample.value(LAST)}
+    values: dict[tuple[str, Fraction | None], Fraction] = {}
+    for symbol in (name for name in read if name not in anchors):
+        name, period = symbol, None
+        if timed := _TIMED.fullmatch(symbol):
+            name, period = timed[1], anchors[timed[2]] + int(timed[3] or 0)
+            if not 1 <= period <= anchors[LAST]:
+                return False
+        if values.setdefault((name, period), sample.value(symbol)) != sample.value(symbol):
+            return False
+    if not inquiry.links_periods:
+        return True  # every other period can have the params of this one
+    if anchors[LAST] > _LONGEST_CHECKED or any(x.denominator > 1 for x in anchors.values()):
+        return False
+    horizon = Frame.horizon(int(anchors[LAST]), frozenset())
+    pins = []
+    for (name, period), value in values.items():
+        label = name if period is None else f"{name}[{horizon.label(Ratio.number(period))}]"
+        pins.append(compared(Ratio(Poly.symbol(label)) - Ratio.number(value), "=="))
+    return inquiry.has_params(horizon, pins)
