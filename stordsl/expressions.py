@@ -263,7 +263,8 @@ def conjuncts(condition: Expr | None) -> tuple[Expr, ...]:
 
 def shift_of(subscript: Expr) -> tuple[Expr, int] | None:
     """A period subscript as an anchor (a `Bound`, `First` or `Last`) and a constant offset."""
-    anchor, offset = None, 0.0
+    anchor: Expr | None = None
+    offset = 0.0
     for term in subscript.terms if isinstance(subscript, Add) else (subscript,):
         match term:
             case Number(value):

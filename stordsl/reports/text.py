@@ -27,12 +27,12 @@ def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
     """What to say first of a solve, as names and values."""
     solution, matrix, objective = outcome.solution, outcome.size, outcome.instance.model.objective
     assert objective
-    lines = [("status", solution.status)]
+    lines: list[tuple[str, str]] = [("status", solution.status)]
     if solution.objective is not None:
         lines.append((objective.name, money(solution.objective, objective.unit)))
     gap = relative_gap(solution.objective, solution.bound)
     if solution.bound is not None and (gap is None or gap > 1e-9):
-        remark = "" if gap is None else f" (gap {100 * gap:.2g}%)"
+        remark = "" if gap is None else f" (gap {100 * gap:{'.2g' if gap < 0.1 else '.0f'}}%)"
         lines.append(("bound", money(solution.bound, objective.unit) + remark))
     if outcome.schedule and outcome.instance.model.exclusives:
         lines.append(("simultaneous periods", str(outcome.schedule.simultaneous_periods())))

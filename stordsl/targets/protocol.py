@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stordsl.dataset import Dataset
 from stordsl.ir import Model
@@ -16,14 +16,14 @@ def _unheard(note: str) -> None:
 @dataclass(frozen=True)
 class Job:
     model: Model
-    dataset: Dataset = Dataset()
+    dataset: Dataset = field(default_factory=Dataset)
     relax: bool = False
     note: Callable[[str], None] = _unheard  # for what the user should know of the output
 
 
 @dataclass(frozen=True)
 class Target:
-    """Each folder `templates/NAME` has a module `stordsl.targets.NAME` with one, called `TARGET`."""
+    """The `TARGET` of the module `stordsl.targets.NAME`, which fills `templates/NAME`."""
 
     suffix: str  # of the files that it writes, with the dot
     takes_storages: bool  # or only cases that have their data

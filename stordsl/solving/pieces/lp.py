@@ -171,7 +171,9 @@ def _basis(program: Program, point: Array, columns: Array, rows: Array) -> highs
     kinds = highspy.HighsBasisStatus
     names = np.array([kinds.kBasic, kinds.kZero, kinds.kLower, kinds.kUpper], object)
 
-    def statuses(basic: Array, values: Array, lower: Array, upper: Array) -> list[object]:
+    def statuses(
+        basic: Array, values: Array, lower: Array, upper: Array
+    ) -> list[highspy.HighsBasisStatus]:
         free, low = np.isinf(lower) & np.isinf(upper), values - lower <= upper - values
         return list(names[np.select([basic, free, low], [0, 1, 2], 3)])
 

@@ -93,7 +93,7 @@ class Units:
         """Which of the `modes` lie in one of these windows."""
         cells = np.zeros(self.cells, bool)
         cells[spans(firsts, firsts + self.length)[1]] = True
-        return cells[self.column_cells[self.modes]]
+        return np.asarray(cells[self.column_cells[self.modes]])
 
     def windows(self, firsts: Array) -> Windows:
         owners, rows = self._rows_of(firsts, firsts + self.length)
