@@ -26,6 +26,8 @@ def fits_a_horizon(inquiry: Inquiry, frame: Frame, sample: Sample, read: Collect
     if frame.whole or inquiry.is_uniform:
         return True
     anchors = {TIME: sample.ratio(frame.now), "first": Fraction(1), LAST: sample.value(LAST)}
+    if any(anchor.denominator > 1 for anchor in anchors.values()):
+        return True  # not yet rounded, which `rounding.is_real` refuses
     values: dict[tuple[str, Fraction | None], Fraction] = {}
     for symbol in (name for name in read if name not in anchors):
         name, period = symbol, None
@@ -37,7 +39,7 @@ def fits_a_horizon(inquiry: Inquiry, frame: Frame, sample: Sample, read: Collect
             return False
     if not inquiry.links_periods:
         return True  # every other period can have the params of this one
-    if anchors[LAST] > _LONGEST_CHECKED or any(x.denominator > 1 for x in anchors.values()):
+    if anchors[LAST] > _LONGEST_CHECKED:
         return False
     horizon = Frame.horizon(int(anchors[LAST]), frozenset())
     pins = []

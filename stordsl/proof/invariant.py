@@ -141,13 +141,14 @@ class Invariant:
             raise error("E805", message, remedy, inquiry.base.variables[names[0]].at)
 
     def _proposed(self, storage: Storage) -> list[Row]:
-        found = self._inquiry.cases(LATER, partial(self._projected, storage))
+        frame = LATER if self._inquiry.region(LATER) else FIRST
+        found = self._inquiry.cases(frame, partial(self._projected, storage, frame))
         return list(dict.fromkeys(row for rows in found for row in rows))
 
-    def _projected(self, storage: Storage, region: Region) -> list[Row]:
+    def _projected(self, storage: Storage, frame: Frame, region: Region) -> list[Row]:
         """The limits that the spec sets directly; failing that, those that a whole period sets."""
         inquiry = self._inquiry
-        rows = inquiry.rows(storage, region, LATER)
+        rows = inquiry.rows(storage, region, frame)
         state = [name + NOW for name in inquiry.lagged if name in storage.variables]
         direct = [row for row in rows if not any(c.endswith(BEFORE) for c in row.columns)]
         found: list[Row] = []

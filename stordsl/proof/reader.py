@@ -229,6 +229,8 @@ class Reader:
                 inner = {} if period is None else {TIME: period}
                 self._lets[ref.name, period] = self.form(body, inner)
             return self._lets[ref.name, period]
+        if self.region and self.frame.whole and period not in (None, *self.frame.periods):
+            raise _not_symbolic(ref)
         if ref.name in self.fixed:
             return {CONSTANT: Ratio.number(self.fixed[ref.name])}
         return {CONSTANT: Ratio(Poly.symbol(self._label(ref, period)))}

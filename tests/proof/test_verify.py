@@ -299,11 +299,21 @@ def test_a_counterexample_keeps_the_requires_of_every_period():
     assert "refuted" not in answers(even, against="BO")
     shrinking = like("TO", f"{FIRST_CAP} require t == first or dt[t] <= dt[t-1]")
     result = stordsl.verify(shrinking, against="BO")
-    assert result.hull == "refuted"
-    assert result.counterexample.params["dt"] < result.counterexample.params["dt[first]"]
+    assert (result.equivalent, result.hull) == ("refuted", "refuted")
+    assert result.counterexample.params["dt[2]"] < result.counterexample.params["dt[1]"]
 
 
 def test_a_counterexample_gives_one_period_one_value():
     row = "constraint c[t] where t == last: charge[t] * dt[t] <= charge_max * dt[last]"
     assert "refuted" not in answers(like("TO", row))
     assert answers(like("TO", row.replace("==", "<")))[1] == "refuted"
+
+
+def test_a_counterexample_has_every_period_that_it_reads():
+    result = stordsl.verify(like("TO", "constraint c[t]: charge[t] * dt[t] <= charge_max * dt[3]"))
+    params = result.counterexample.params
+    assert max(params["dt[1]"], params["dt[2]"]) > params["dt[3]"] > 0
+
+
+def test_a_horizon_of_one_period_starts_inside_the_range():
+    assert answers(like("TO", "require last <= 1"), against="BO") == ("proved", "proved")
