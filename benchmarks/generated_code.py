@@ -44,6 +44,8 @@ def measure(target: str, folder: Path, units: int, periods: int, repeats: int) -
         raise SystemExit(f"{target}: the optimum is {ours} generated, and {theirs} by hand")
     data = made_up_data(folder, units, periods)
     commands = {name: python("-c", BUILD + LEAVE, each, data) for name, each in modules.items()}
+    paused = "import gc; gc.disable()" + BUILD + LEAVE
+    commands["by hand, no collector"] = python("-c", paused, modules["by hand"], data)
     title = f"{target}, {units} units over {periods:,} periods"
     print_ratios(title, side_by_side(commands, repeats), baseline="by hand")
 
