@@ -22,6 +22,15 @@ THREAD_NAME = "stordsl-highs"
 _FEASIBLE_POINT = 2
 _PATIENCE = 1.0  # seconds that HiGHS gets to stop after Ctrl-C
 _LIMITS = {ModelStatus.kTimeLimit, ModelStatus.kInterrupt}
+_STUMBLES = {
+    ModelStatus.kPresolveError,
+    ModelStatus.kSolveError,
+    ModelStatus.kPostsolveError,
+    ModelStatus.kUnknown,
+}
+# Rounding can trip HiGHS on a sound model, such as a grid with no reference angle, in one order of
+# the columns and not in the next. Another path to the optimum nearly always gets there.
+_OTHER_PATHS: tuple[dict[str, int | str], ...] = ({"random_seed": 1}, {"presolve": "off"})
 
 
 def new_highs() -> highspy.Highs:
@@ -102,9 +111,18 @@ class _Run:
     def _solve(self) -> None:
         try:
             self.highs.run()
+            for settings in _OTHER_PATHS:
+                if self._has_stumbled() and not self.stopping:
+                    self.highs.clearSolver()
+                    set_options(self.highs, **settings)
+                    self.highs.run()
             highspy.Highs.resetGlobalScheduler(False)  # its workers belong to this thread
         finally:
             self.finished.set()
+
+    def _has_stumbled(self) -> bool:
+        """Whether it gave up, with no schedule that a new start would lose."""
+        return self.highs.getModelStatus() in _STUMBLES and self.incumbent is None
 
     def _stop(self, event: Any) -> None:
         event.interrupt(self.stopping)
