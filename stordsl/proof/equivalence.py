@@ -23,7 +23,7 @@ from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import Row
 from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant, wrapping
-from stordsl.proof.namesakes import mean_the_same
+from stordsl.proof.namesakes import lets_not_compared, mean_the_same
 from stordsl.proof.reach import NOW, Storage
 from stordsl.proof.reader import FIRST, LATER, Frame
 
@@ -92,6 +92,8 @@ def _prove(inquiry: Inquiry, invariant: Invariant) -> None:
     pairs = [(inquiry.base, inquiry.spec), (inquiry.spec, inquiry.base)]
     for storage, other in pairs:
         _check_period_by_period(storage, other)
+    if lets := lets_not_compared(inquiry.spec.model, inquiry.base.model):
+        raise Undecided(f"the two define {listed(lets)} differently, and not for every period")
     start_alike = mean_the_same(map(e.Ref, inquiry.lagged), inquiry.base.model, inquiry.spec.model)
     for inner, outer in pairs:
         known = (
@@ -133,7 +135,9 @@ def _check_period_by_period(storage: Storage, other: Storage) -> None:
     if lasting := [x.name for x in own if not x.timed or x.name in storage.lagged]:
         raise Undecided(f"only {storage.name} has {listed(lasting)}, which outlasts a period")
     if rows := [x.name for x in storage.spanning if not _is_shared(x, storage, other)]:
-        raise Undecided(f"only {storage.name} has {listed(rows)}, which spans several periods")
+        raise Undecided(
+            f"{listed(rows)} spans several periods, and {other.name} does not have it word for word"
+        )
 
 
 def _search(inquiry: Inquiry) -> Counterexample | None:

@@ -42,17 +42,26 @@ def aligned(model: ir.Model, other: ir.Model) -> ir.Model:
     )
 
 
-def not_compared(model: ir.Model, other: ir.Model) -> list[str]:
-    """The defaults and lets that differ between two aligned storages, outside any proof."""
+def other_defaults(model: ir.Model, other: ir.Model) -> list[str]:
+    """The params, and lets over params alone, that two storages give different values."""
+    return [
+        own.name
+        for own in model.params
+        if isinstance(theirs := other.symbols.get(own.name), ir.Param)
+        and (own.default, own.derived) != (theirs.default, theirs.derived)
+    ]
 
-    def is_left_out(own: ir.Symbol, theirs: ir.Symbol) -> bool:
-        if isinstance(own, ir.Param) and isinstance(theirs, ir.Param):
-            return (own.default, own.derived) != (theirs.default, theirs.derived)
-        has_let = isinstance(own, ir.Let) or isinstance(theirs, ir.Let)
-        return has_let and not _can_be_compared(own, theirs) and _differs(own.name, model, other)
 
-    shared = (name for name in model.symbols if name in other.symbols)
-    return [name for name in shared if is_left_out(model.symbols[name], other.symbols[name])]
+def lets_not_compared(model: ir.Model, other: ir.Model) -> list[str]:
+    """The lets that two aligned storages define differently, and that no variable stands for."""
+    return [
+        name
+        for name, own in model.symbols.items()
+        if (theirs := other.symbols.get(name))
+        and (isinstance(own, ir.Let) or isinstance(theirs, ir.Let))
+        and not _can_be_compared(own, theirs)
+        and _differs(name, model, other)
+    ]
 
 
 def mean_the_same(expressions: Iterable[e.Expr], model: ir.Model, other: ir.Model) -> bool:

@@ -17,7 +17,7 @@ from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values, shown
 from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.invariant import Invariant
-from stordsl.proof.namesakes import aligned, not_compared
+from stordsl.proof.namesakes import aligned, other_defaults
 from stordsl.proof.phrasing import Phrasing
 from stordsl.proof.reach import Storage, examine, storage_model
 from stordsl.proof.reader import LATER
@@ -145,7 +145,7 @@ def _scope(inquiry: Inquiry, values: Mapping[str, Fraction]) -> list[str]:
     for storage, other in ((spec, base), (base, spec)):
         if own := [name for name in storage.variables if name not in other.variables]:
             notes.append(f"Projected out, as only {storage.name} has them: {listed(own, 6)}.")
-    if names := not_compared(spec.model, base.model):
+    if names := other_defaults(spec.model, base.model):
         notes.append(
             f"Defined differently in the two, so a case may see other values: {listed(names, 6)}."
         )

@@ -317,3 +317,15 @@ def test_a_counterexample_has_every_period_that_it_reads():
 
 def test_a_horizon_of_one_period_starts_inside_the_range():
     assert answers(like("TO", "require last <= 1"), against="BO") == ("proved", "proved")
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["ramp[t] = charge[t] - charge[t-1]", "ramp[t] = discharge[t]", "ramp[t] = discharge[t+1]"],
+)
+def test_a_let_that_some_periods_lack_is_not_taken_on_trust(other):
+    base = "storage A extends TO { let ramp[t] = discharge[t] - discharge[t-1] }"
+    assert answers(storage(f"{base} storage Z tightens A {{ }}"))[0] == "proved"
+    result = stordsl.verify(storage(f"{base} storage Z tightens A {{ replace let {other} }}"))
+    assert result.equivalent == "unknown"
+    assert any("define 'ramp' differently" in note for note in result.notes)
