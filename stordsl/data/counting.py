@@ -38,9 +38,9 @@ def holds_hours(table: Table, place: int) -> bool:
 
 
 def is_numbered(table: Table, place: int) -> bool:
-    """Whether nearly all cells are periods by number, such as `H1` or `00-01`."""
+    """Whether most cells are periods by number, such as `H1` or `00-01`."""
     sample = table.sample(place)
-    return sum(period_number(cell) is not None for cell in sample) > 0.8 * len(sample)
+    return sum(period_number(cell) is not None for cell in sample) * 2 > len(sample)
 
 
 def day_counter(table: Table, places: Sequence[int], dates: Sequence[str]) -> int | None:

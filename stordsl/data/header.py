@@ -26,7 +26,12 @@ _MOST_TITLES = 200
 _TYPED = (Kind.NUMBER, Kind.STAMP)
 # A slip such as `12.5x` or `1O` is a bad value, not a name.
 _NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d+|=.*", re.DOTALL)
-_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean|mittelwert):?", re.I)
+_SUMMARY = re.compile(
+    r"(?:(?:\w+ )?totals?|total (?:fleet|all|year|day)|tota[al]l|totale|totalt|sum|summe|suma|summa"
+    r"|gesamt|insgesamt|average|avg\.?|mean|mittelwert|durchschnitt|moyenne|gemiddelde|promedio)"
+    r" ?(?:\(.*\)|\[.*\])?:?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
