@@ -110,6 +110,8 @@ def test_data_given_to_generate_becomes_the_defaults(target):
         ({"level_max": float("inf")}, "level_max must be a number"),
         ({"level_max": [1, 2, 3, 4]}, "level_max must be a number"),
         ({"dt": [1, 1]}, "2 values, but there are 4 periods"),
+        ({"dt": np.timedelta64(15, "m")}, "must be a number"),
+        ({"dt": pd.DataFrame({"hours": HOURS})}, "give one column"),
         ({"dt": [1, 1, float("nan"), 1]}, r"dt\[2\] must be a number"),
         ({"dt": pd.Series(1, [1, 2, 3, 4])}, "no value for the period 0"),
         ({"dt": 0}, r"dt\[t\] > 0"),
