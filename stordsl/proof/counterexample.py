@@ -51,10 +51,9 @@ def outside_of(
     def is_sound(sample: Sample, point: Point) -> bool:
         return replace(inner, own=()).has(sample, point) and not outer.has(sample, point)
 
-    sample, point = _confirmed(inquiry, region, frame, witness, outer, is_sound)
+    sample, point, params = _confirmed(inquiry, region, frame, witness, outer, is_sound)
     broken = _broken(outer, sample, point) or ", ".join(witness.rows[-1].origins)
     point = _starts(inquiry, storage, frame, sample, point) | point
-    params = _values(inquiry, _shown(inquiry, region, frame, witness, outer), sample)
     return Counterexample(claim, finding, params, _in_order(inquiry, point), broken)
 
 
@@ -79,7 +78,7 @@ def outside_hull(
         flowing = [Row.of({f"{name}[t]": -ONE}, "<") for name in exclusive.names]
         with suppress(Undecided):
             witness = find_point(region, [*flowing, *witness.rows], QUICK) or witness
-    sample, point = _confirmed(inquiry, region, frame, witness, base, is_sound)
+    sample, point, params = _confirmed(inquiry, region, frame, witness, base, is_sound)
     last = witness.rows[-1]
     if is_vertex:
         broken = f"binary {last.columns[0]}"
@@ -90,7 +89,6 @@ def outside_hull(
         f"The relaxation of {inquiry.spec.name} has this point, "
         f"and no mix of integer points of {inquiry.base.name} gives it."
     )
-    params = _values(inquiry, _shown(inquiry, region, frame, witness, base), sample)
     return Counterexample("hull", finding, params, _in_order(inquiry, point), broken)
 
 
@@ -101,7 +99,8 @@ def _confirmed(
     witness: Witness,
     other: MixedSet,
     is_sound: Callable[[Sample, Point], bool],
-) -> tuple[Sample, Point]:
+) -> tuple[Sample, Point, dict[str, Fraction]]:
+    """The rounded sample and point, and the params to show with them."""
     read = [name for row in (*witness.rows, *other.rows) for name in row.symbols]
     read += [name for names in region.facts.values() for name in sorted(names)]
     params = inquiry.params(frame)
@@ -126,12 +125,14 @@ def _confirmed(
         sample = round_params(region, start.sample, names, defaults, still_refutes)
         point = round_point(start.rows, sample)
         if is_real(sample, names) and region.allows(sample) and refutes(sample, point):
-            return sample, point
+            values = {name.removesuffix("[t]"): sample.value(name) for name in shown}
+            return sample, point, {**values, **inquiry.fixed}
     reason = "a counterexample seems to exist, but none passed the check in exact numbers"
-    hint = "; a power can be checked only where its value is rational"
-    reason += hint * bool(inquiry.symbols.powers(names))
-    hint = "; a 'require' that links periods is not followed through the horizon"
-    raise Undecided(reason + hint * (inquiry.links_periods and not frame.whole))
+    if inquiry.symbols.powers(names):
+        reason += "; a power can be checked only where its value is rational"
+    if inquiry.links_periods and not frame.whole:
+        reason += "; a 'require' that links periods is not followed through the horizon"
+    raise Undecided(reason)
 
 
 def _with_plain_powers(region: Region, witness: Witness, names: list[str]) -> Iterator[Witness]:
@@ -179,10 +180,6 @@ def _shown(
     read = inquiry.symbols.closure(x for row in (*witness.rows, *other.rows) for x in row.symbols)
     read += [name for name in WHOLE if any(name in names for names in region.facts.values())]
     return [*inquiry.params(frame), *(x for x in read if x not in inquiry.symbols.applications)]
-
-
-def _values(inquiry: Inquiry, names: list[str], sample: Sample) -> dict[str, Fraction]:
-    return {**{name.removesuffix("[t]"): sample.value(name) for name in names}, **inquiry.fixed}
 
 
 def _in_order(inquiry: Inquiry, point: Point) -> Point:
