@@ -9,18 +9,17 @@ from math import prod
 
 import numpy as np
 
-from stordsl import expressions as e
-from stordsl import limits
 from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, refuse_if_too_many
-from stordsl.binding.layers import Layers, Piece
+from stordsl.binding.instance import Array, Instance
+from stordsl.binding.layers import Layer, Layers
 from stordsl.binding.requirements import check_requirement, check_spacing, positive_dt
 from stordsl.binding.supplied import merge
-from stordsl.dataset import Dataset
-from stordsl.errors import Location, Problems, StorError, error, listed
-from stordsl.expressions import TIME
-from stordsl.instance import Array, Instance
-from stordsl.ir import DT, Model, Param
+from stordsl.data.dataset import Dataset
+from stordsl.errors import Location, Problems, StorError, error, limits, listed
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import DT, Model, Param
 from stordsl.language.printer import number
 
 MISSING = "E401"
@@ -64,7 +63,7 @@ class _Binder:
             if index.name not in self.positions:
                 remedy = f"give them with --data, as a list or in a table's column '{index.name}'"
                 self.problems.add(MISSING, f"index '{index.name}' has no members", remedy, index.at)
-        pieces: dict[str, list[Piece]] = {}
+        pieces: dict[str, list[Layer]] = {}
         timeless = _timeless(self.model)
         for param in self.model.params:
             with self._collecting():
@@ -127,7 +126,7 @@ class _Binder:
             raise error("E408", message, "give a whole number from 1 up", listing.at)
         return int(times)
 
-    def _periods(self, pieces: dict[str, list[Piece]]) -> int | None:
+    def _periods(self, pieces: dict[str, list[Layer]]) -> int | None:
         """None if it cannot be told, which has then been reported."""
         lengths: dict[int, tuple[str, Location | None]] = {}
         for name, parts in pieces.items():
@@ -143,14 +142,14 @@ class _Binder:
             self.problems.add("E403", message, "give all series the same length", other_at)
         return periods if self._is_a_horizon(periods, name, at) and not others else None
 
-    def _periods_without_series(self, pieces: dict[str, list[Piece]]) -> int | None:
+    def _periods_without_series(self, pieces: dict[str, list[Layer]]) -> int | None:
         timed = [param for param in self.model.params if param.timed and not param.derived]
         for param in timed:  # one number for a whole series keeps the length of its default
             listing = param.default
             while isinstance(listing, e.ListOf) and listing.index != TIME and listing.items:
                 listing = listing.items[0]
             with self._collecting():
-                if (length := self._length(Piece((), listing))) is not None:
+                if (length := self._length(Layer((), listing))) is not None:
                     return length if self._is_a_horizon(length, param.name, param.at) else None
         rest = (*self.model.variables, *self.model.constraints)
         if len(timed) == 1 and not any(each.timed for each in rest):
@@ -171,18 +170,18 @@ class _Binder:
             self.problems.add("E403", f"'{name}' is empty", "give at least one period", at)
         return 0 < periods <= limits.PERIODS
 
-    def _length(self, piece: Piece) -> int | None:
+    def _length(self, piece: Layer) -> int | None:
         if isinstance(piece.source, e.ListOf):
             return len(piece.source.items) * self._repeats(piece.source)
         return len(piece.source) if isinstance(piece.source, list | np.ndarray) else None
 
-    def _describe(self, param: Param, piece: Piece) -> tuple[str, Location | None]:
+    def _describe(self, param: Param, piece: Layer) -> tuple[str, Location | None]:
         name = self.evaluator.instance.entry(param.name, param.indices[: len(piece.at)], piece.at)
         if isinstance(piece.source, e.Expr):
             return name, piece.source.at
         return name, self.supplied.place_of(param.name, piece.source)
 
-    def _refuse_gaps(self, param: Param, pieces: list[Piece]) -> None:
+    def _refuse_gaps(self, param: Param, pieces: list[Layer]) -> None:
         gaps = [piece.at for piece in pieces if piece.source is None]
         if not gaps:
             return
@@ -197,7 +196,7 @@ class _Binder:
             at = self.supplied.sources[param.name][-1].at
         raise error(MISSING, f"no value for {names}", remedy, at)
 
-    def _table(self, param: Param, pieces: list[Piece]) -> Array:
+    def _table(self, param: Param, pieces: list[Layer]) -> Array:
         self._refuse_gaps(param, pieces)
         instance, axes = self.evaluator.instance, len(param.indices)
         shape = [1] * axes if pieces else list(instance.shape(param.indices))
@@ -211,7 +210,7 @@ class _Binder:
             table[tuple(slice(at, at + 1) for at in piece.at)] = block
         return table
 
-    def _block(self, param: Param, piece: Piece) -> Array:
+    def _block(self, param: Param, piece: Layer) -> Array:
         source, ones = piece.source, (1,) * len(param.indices)
         if isinstance(source, e.Number):
             source = source.value
@@ -225,7 +224,7 @@ class _Binder:
         block = np.asarray(source, float)
         return block.reshape(*ones[1:], -1) if block.ndim else block.reshape(ones)
 
-    def _series(self, param: Param, piece: Piece, listing: e.ListOf) -> Array:
+    def _series(self, param: Param, piece: Layer, listing: e.ListOf) -> Array:
         frame, step = self.evaluator.frame(param.indices, piece.at), len(listing.items)
         series, time_axis = np.empty(frame.shape[-1]), len(frame.axes) - 1
         for start, item in enumerate(listing.items):
@@ -248,10 +247,10 @@ def _reads_horizon(expr: e.Expr) -> bool:
 
 
 def _is_plain(subscript: e.Expr) -> bool:
-    return isinstance(subscript, e.Bound | e.Label | e.First | e.Ref)
+    return isinstance(subscript, e.IndexVar | e.Label | e.First | e.Ref)
 
 
-def _varies(param: Param, pieces: list[Piece]) -> bool:
+def _varies(param: Param, pieces: list[Layer]) -> bool:
     """Whether its values depend on how many periods there are."""
     return any(
         isinstance(piece.source, list | np.ndarray | e.ListOf)

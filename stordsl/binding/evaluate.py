@@ -7,13 +7,12 @@ from functools import reduce
 
 import numpy as np
 
-from stordsl import expressions as e
-from stordsl import limits
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
-from stordsl.errors import StorError, error, listed, suggest
-from stordsl.expressions import TIME, Expr
-from stordsl.instance import Array, Instance
-from stordsl.ir import Variable
+from stordsl.binding.instance import Array, Instance
+from stordsl.errors import StorError, error, limits, listed, suggest
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import TIME, Expr
+from stordsl.ir.model import Variable
 from stordsl.language.horizon import COMPARISONS, outside_horizon
 from stordsl.language.printer import expression, number, quoted
 
@@ -131,7 +130,7 @@ class Evaluator:
         match expr:
             case e.Number(value):
                 return value
-            case e.Bound(name):
+            case e.IndexVar(name):
                 return frame[name]
             case e.First():
                 return 1

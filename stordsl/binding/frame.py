@@ -12,9 +12,8 @@ from math import prod
 
 import numpy as np
 
-from stordsl import limits
-from stordsl.errors import Location, error
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
+from stordsl.errors import Location, error, limits
 
 
 def refuse_if_too_many(count: float, what: str, at: Location | None) -> None:

@@ -9,14 +9,14 @@ from typing import TypeAlias
 import numpy as np
 
 from stordsl.binding.supplied import Supplied, by_member
-from stordsl.dataset import Value
+from stordsl.data.dataset import Value
 from stordsl.errors import error, listed
-from stordsl.expressions import TIME, Expr, ListOf
-from stordsl.ir import Model, Param
+from stordsl.ir.expressions import TIME, Expr, ListOf
+from stordsl.ir.model import Model, Param
 
 
 @dataclass(frozen=True)
-class Piece:
+class Layer:
     """The entries of a param whose first positions are `at`. They have one source, or none."""
 
     at: tuple[int, ...]
@@ -33,16 +33,16 @@ class Layers:
         self.repeats = repeats
         self.notes: list[str] = []
 
-    def pieces(self, param: Param) -> list[Piece]:
+    def pieces(self, param: Param) -> list[Layer]:
         return list(self._pieces(param, (), self.supplied.given.get(param.name), param.default))
 
     def _pieces(
         self, param: Param, at: tuple[int, ...], value: Value | None, default: Expr | None
-    ) -> Iterator[Piece]:
+    ) -> Iterator[Layer]:
         source = default if value is None else value
         index = param.indices[len(at)] if len(at) < len(param.indices) else TIME
         if index == TIME or not isinstance(source, list | dict | np.ndarray | ListOf):
-            yield Piece(at, source)
+            yield Layer(at, source)
             return
         members = self.supplied.members[index]
         given = {} if value is None else by_member(value, members)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from stordsl import expressions as e
 from stordsl.binding.evaluate import Evaluator, entry_at
-from stordsl.dataset import Timeline
+from stordsl.binding.instance import Instance
+from stordsl.data.dataset import Timeline
 from stordsl.errors import StorError, error
-from stordsl.expressions import TIME
-from stordsl.instance import Instance
-from stordsl.ir import DT, Param, Requirement
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import DT, Param, Requirement
 from stordsl.language.printer import expression, number
 
 
 def positive_dt(dt: Param) -> Requirement:
-    condition = e.Compare((e.Ref(DT, (e.Bound(TIME, TIME),)), e.Number(0)), (">",))
+    condition = e.Compare((e.Ref(DT, (e.IndexVar(TIME, TIME),)), e.Number(0)), (">",))
     return Requirement(condition=condition, indices=(TIME,), at=dt.at)
 
 

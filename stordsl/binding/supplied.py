@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from stordsl.dataset import Dataset, Given, Value
+from stordsl.data.dataset import Dataset, Given, Value
 from stordsl.errors import Location, Problems, listed, suggest
-from stordsl.expressions import TIME
-from stordsl.ir import Model, Param
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Model, Param
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def generate(
     """Write a spec as a Python module, an LP or MPS file, or LaTeX."""
     with no_traceback(as_json):
         from stordsl.language.library import bundled_specs
-        from stordsl.outfile import planning_to_write, replacing
+        from stordsl.system.outfile import planning_to_write, replacing
         from stordsl.tasks.generating import find_target, generate_study
         from stordsl.tasks.study import Study
 

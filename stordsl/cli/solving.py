@@ -31,9 +31,9 @@ def solve(
 ) -> None:
     """Solve a case. If it has no optimum, say why."""
     with no_traceback(as_json):
-        from stordsl.outfile import planning_to_write
-        from stordsl.reports import plain, saving, text
+        from stordsl.reports import json_output, saving, text
         from stordsl.solving.protocol import Options
+        from stordsl.system.outfile import planning_to_write
         from stordsl.tasks.solving import Method, solve_study
         from stordsl.tasks.study import Study
 
@@ -44,7 +44,7 @@ def solve(
             outcome = solve_study(Study(case, storage, data, settings or ()), method)
             remarks = saving.save_if_any(outcome, output, report)
         note(*outcome.notes, *remarks)
-        say(plain.solved(outcome) if as_json else text.solved(outcome))
+        say(json_output.solved(outcome) if as_json else text.solved(outcome))
         if outcome.solution.cut_short:
             raise typer.Exit(UNDECIDED)
         raise typer.Exit(DONE if outcome.schedule else NO)
@@ -74,9 +74,9 @@ def compare(
 ) -> None:
     """Check that formulations and back ends agree, as MIP and as LP."""
     with no_traceback(as_json):
-        from stordsl.outfile import planning_to_write
-        from stordsl.reports import plain, saving, text
+        from stordsl.reports import json_output, saving, text
         from stordsl.solving.protocol import Options
+        from stordsl.system.outfile import planning_to_write
         from stordsl.tasks.solving import compare_study
         from stordsl.tasks.study import Study
 
@@ -87,5 +87,5 @@ def compare(
             verdict = compare_study(study, storage or (), backend or (), limits)
             remarks = saving.save_if_any(verdict, output, report)
         note(*verdict.notes, *remarks)
-        say(plain.compared(verdict) if as_json else text.compared(verdict))
+        say(json_output.compared(verdict) if as_json else text.compared(verdict))
         raise typer.Exit(NO if verdict.failures else DONE if verdict.decided else UNDECIDED)

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 import typer
 
 from stordsl.errors import StorError, error
-from stordsl.progress import Progress, Report, silent
+from stordsl.system.progress import Progress, Report, silent
 
 DONE, NO, BAD_INPUT, UNDECIDED = range(4)
 
@@ -75,7 +75,7 @@ def _refuse(failure: StorError, as_json: bool) -> None:
         print(f"{len(problems)} errors", file=sys.stderr)
     try:
         if as_json:
-            from stordsl.reports.plain import refused
+            from stordsl.reports.json_output import refused
 
             say(refused(failure))
         sys.stdout.flush()

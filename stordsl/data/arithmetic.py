@@ -7,7 +7,7 @@ import re
 
 from stordsl.data.names import quoted
 from stordsl.errors import Location, StorError, error
-from stordsl.ir import Param
+from stordsl.ir.model import Param
 from stordsl.language.compiler import compile_spec
 from stordsl.language.constants import constant
 from stordsl.language.library import spec_from_text

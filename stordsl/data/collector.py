@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from stordsl.data.dataset import Dataset, Given, Timeline, Value
 from stordsl.data.members import Offer, Source, decide, respell
 from stordsl.data.names import Names, Spellings, Target
-from stordsl.dataset import Dataset, Given, Timeline, Value
 from stordsl.errors import Location, error, listed
-from stordsl.ir import Index, Model, Param
+from stordsl.ir.model import Index, Model, Param
 
 if TYPE_CHECKING:
     from stordsl.data.timeline import Periods

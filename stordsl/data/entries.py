@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from stordsl.data.cells import Kind, is_missing
 from stordsl.data.collector import EVERY
+from stordsl.data.dataset import Value
 from stordsl.data.names import Target, quoted
 from stordsl.data.periods import read_periods
 from stordsl.data.table import Table
 from stordsl.data.timecolumns import TimeColumns
 from stordsl.data.timeline import Periods
-from stordsl.dataset import Value
 from stordsl.errors import Location, error
-from stordsl.expressions import TIME
+from stordsl.ir.expressions import TIME
 
 _Key = tuple[str, ...]
 

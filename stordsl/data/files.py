@@ -7,7 +7,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from stordsl import limits
 from stordsl.data import layouts
 from stordsl.data.collector import Collector
 from stordsl.data.columns import matching_columns
@@ -17,10 +16,10 @@ from stordsl.data.jsonfile import give_json, give_json_value
 from stordsl.data.names import Target
 from stordsl.data.sources import Source, split_reference
 from stordsl.data.table import Grid, Table
-from stordsl.errors import Location, Problem, StorError, error, listed
-from stordsl.expressions import TIME
-from stordsl.ir import Index, Param
-from stordsl.textfile import expanded, read_text, unreadable
+from stordsl.errors import Location, Problem, StorError, error, limits, listed
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Index, Param
+from stordsl.system.textfile import expanded, read_text, unreadable
 
 # Some of these cannot be read, but must be refused rather than passed over.
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".json")

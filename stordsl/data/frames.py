@@ -15,7 +15,7 @@ from stordsl.data.entries import Part
 from stordsl.data.names import Target
 from stordsl.data.table import Table, check_size
 from stordsl.errors import Location, error
-from stordsl.expressions import TIME
+from stordsl.ir.expressions import TIME
 
 
 def give_frame(into: Collector, frame: Any, at: Location) -> None:

@@ -8,11 +8,10 @@ from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
 
-from stordsl import limits
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target
 from stordsl.data.objects import Pairs, Route, give_all, give_object, too_many_periods
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Location, StorError, error, limits
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 _GAP = re.compile(r"[\s,:]*")

@@ -19,8 +19,8 @@ from stordsl.data.names import Names, Target, folded
 from stordsl.data.table import Table
 from stordsl.data.timecolumns import time_columns
 from stordsl.errors import Problem, StorError, error
-from stordsl.expressions import TIME
-from stordsl.ir import Index
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Index
 
 _WITH_UNIT = re.compile(r"([^\[(]+)(?:\[([^\]]*)\]|\(([^)]*)\))")
 

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from stordsl.data.names import Spellings
 from stordsl.errors import Location
-from stordsl.ir import Index
+from stordsl.ir.model import Index
 
 
 class Source(IntEnum):

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from stordsl.errors import Location, StorError, error, listed, suggest
-from stordsl.expressions import TIME
-from stordsl.ir import Index, Model, Param
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Index, Model, Param
 
 Settable = Param | Index
 

@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl import limits
 from stordsl.data.collector import Collector
+from stordsl.data.dataset import Value
 from stordsl.data.members import member_text
 from stordsl.data.names import Target, folded, quoted
-from stordsl.dataset import Value
-from stordsl.errors import Location, Problem, StorError, error
-from stordsl.expressions import TIME
-from stordsl.ir import Index
+from stordsl.errors import Location, Problem, StorError, error, limits
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Index
 
 # The keys and positions that lead to a part of an object.
 Route = tuple[str | int, ...]

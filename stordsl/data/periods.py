@@ -18,7 +18,7 @@ from stordsl.data.table import Table
 from stordsl.data.timecolumns import TimeColumns, date_cells
 from stordsl.data.timeline import Periods, spaced_periods, span
 from stordsl.errors import Location, error
-from stordsl.expressions import TIME
+from stordsl.ir.expressions import TIME
 
 _UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=^\d\d:\d\d)[-–]")
 

@@ -6,16 +6,15 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from stordsl import limits
 from stordsl.data.collector import Collector
+from stordsl.data.dataset import Dataset
 from stordsl.data.jsonfile import give_json
 from stordsl.data.names import quoted
 from stordsl.data.objects import Route, give_all, is_pandas
 from stordsl.data.settings import ASSIGNMENT, give_setting
-from stordsl.dataset import Dataset
-from stordsl.errors import Location, Problem, StorError, error
-from stordsl.ir import Model
-from stordsl.textfile import expanded, read_text
+from stordsl.errors import Location, Problem, StorError, error, limits
+from stordsl.ir.model import Model
+from stordsl.system.textfile import expanded, read_text
 
 _FORMS = "NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder"
 

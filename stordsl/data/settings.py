@@ -5,12 +5,11 @@ from __future__ import annotations
 import json
 import re
 
-from stordsl import limits
 from stordsl.data.collector import Collector
 from stordsl.data.jsonfile import DECODER, too_deep
 from stordsl.data.names import Target, quoted, unquoted
 from stordsl.data.objects import Pairs, give_object
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Location, StorError, error, limits
 
 # The first `=` outside an entry's brackets.
 ASSIGNMENT = re.compile(r"([^=\[\]]+(?:\[[^\]]*\])?\s*)=(.*)", re.DOTALL)

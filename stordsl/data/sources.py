@@ -6,12 +6,11 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from stordsl import limits
 from stordsl.data.csvfile import read_grid
 from stordsl.data.names import Spellings, quoted, unquoted
 from stordsl.data.table import Grid
-from stordsl.errors import Location, error, listed, suggest
-from stordsl.textfile import decode, expanded, read_bytes
+from stordsl.errors import Location, error, limits, listed, suggest
+from stordsl.system.textfile import decode, expanded, read_bytes
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -10,11 +10,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl import limits
 from stordsl.data.cells import Kind, is_missing, usual_kind
 from stordsl.data.decimals import is_number, read_numbers, shown_marks
 from stordsl.data.names import quoted
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Location, StorError, error, limits
 
 _SAMPLE = 40
 _Item = TypeVar("_Item")

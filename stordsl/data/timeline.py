@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.clocks import Clock, clocks, named_offset
+from stordsl.data.dataset import Given, Timeline
 from stordsl.data.names import quoted
 from stordsl.data.stamps import DAY, HOUR, Stamps
-from stordsl.dataset import Given, Timeline
 from stordsl.errors import Location, StorError, error
-from stordsl.expressions import ListOf, Ref, walk
-from stordsl.ir import DT, Model, Param
+from stordsl.ir.expressions import ListOf, Ref, walk
+from stordsl.ir.model import DT, Model, Param
 
 # More odd steps or empty cells than any horizon has at its clock changes.
 _MOST_CHANGES = 2000

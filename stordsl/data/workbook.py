@@ -11,11 +11,10 @@ from contextlib import contextmanager
 from itertools import repeat
 from typing import Any
 
-from stordsl import limits
 from stordsl.data.cells import cell_text
 from stordsl.data.table import Grid, check_size
-from stordsl.errors import Location, StorError, error
-from stordsl.textfile import too_large
+from stordsl.errors import Location, StorError, error, limits
+from stordsl.system.textfile import too_large
 
 _LAST_ROW = 2**20
 # Empty cells left of a row's last one cost time, though they take no room in the file.

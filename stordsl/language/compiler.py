@@ -6,8 +6,8 @@ import sys
 from copy import copy
 from functools import lru_cache
 
-from stordsl import ir, limits
-from stordsl.errors import Problem, Problems, StorError
+from stordsl.errors import Problem, Problems, StorError, limits
+from stordsl.ir import model as ir
 from stordsl.language import sizes
 from stordsl.language.constants import check_constants
 from stordsl.language.declarations import declare

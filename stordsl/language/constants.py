@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from functools import reduce
 
-from stordsl import expressions as e
 from stordsl.errors import Problems
+from stordsl.ir import expressions as e
 
 _FUNCTIONS: dict[str, Callable[..., float]] = {"min": min, "max": max, "abs": abs}
 

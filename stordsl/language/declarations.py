@@ -6,16 +6,16 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import listed, suggest
-from stordsl.expressions import TIME
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
+from stordsl.ir.units import HOURS
 from stordsl.language.draft import Draft
 from stordsl.language.inheritance import slot_of
 from stordsl.language.instantiate import instantiate
 from stordsl.language.names import RESERVED, Invalid, Resolver
 from stordsl.language.syntax import Broken, Cyclic, Initial, Spec, Use
-from stordsl.units import HOURS
 
 _ONLY_IN_CASES = {ir.Index: "an index", Use: "a 'use'", ir.Objective: "an objective"}
 _DEFAULT_DT = ir.Param(

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
-from stordsl import ir
 from stordsl.errors import Problems
-from stordsl.expressions import Expr, references
-from stordsl.units import Unit
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr, references
+from stordsl.ir.units import Unit
 
 S = TypeVar("S", bound=ir.Statement)
 

@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 from math import isfinite
 
-from stordsl import expressions as e
-from stordsl import ir, limits
-from stordsl.errors import Problem
-from stordsl.expressions import TIME
+from stordsl.errors import Problem, limits
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.language.constants import constant
 from stordsl.language.draft import Draft, expressions_of
 from stordsl.language.printer import expression
@@ -76,7 +76,7 @@ def _periods_to_try(parts: list[e.Expr]) -> list[float]:
 
 def _value(expr: e.Expr, trial: Trial) -> float | None:
     def leaf(node: e.Expr) -> float | None:
-        if isinstance(node, e.Bound):
+        if isinstance(node, e.IndexVar):
             return trial.get(node.name)
         return {e.First: 1.0, e.Last: float(_LAST)}.get(type(node))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from stordsl.errors import Problems, suggest
-from stordsl.ir import Declaration, Exclusive, Objective, Statement
+from stordsl.ir.model import Declaration, Exclusive, Objective, Statement
 from stordsl.language.syntax import Broken, Cyclic, Definition, Drop, Initial, Replace
 
 _OBJECTIVE = ("objective", "")

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, rewritten
 from stordsl.language.syntax import Use
 
 
 def instantiate(use: Use, storage: Draft, case: Draft) -> None:
-    members = tuple(e.Bound(index, index) for index in use.indices)
+    members = tuple(e.IndexVar(index, index) for index in use.indices)
 
     def qualified(name: str) -> str:
         return name if name == ir.DT else f"{use.name}.{name}"

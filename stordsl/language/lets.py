@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.draft import Draft
 
-_PLAIN = e.Bound | e.First | e.Last
+_PLAIN = e.IndexVar | e.First | e.Last
 
 
 def write_out_lets(draft: Draft) -> None:

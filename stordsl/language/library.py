@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from stordsl import limits, resources
-from stordsl.errors import Location, Problems, StorError, error, listed, suggest
-from stordsl.expressions import Ref
-from stordsl.ir import Kind
+from stordsl.errors import Location, Problems, StorError, error, limits, listed, suggest
+from stordsl.ir.expressions import Ref
+from stordsl.ir.model import Kind
 from stordsl.language.compiler import check_spec
 from stordsl.language.inheritance import inherit
 from stordsl.language.parser import parse
 from stordsl.language.syntax import Definition, Import, Replace, Spec, Use
-from stordsl.textfile import read_text
+from stordsl.system import resources
+from stordsl.system.textfile import read_text
 
 
 def load_spec(reference: str | Path) -> Spec:

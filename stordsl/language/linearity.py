@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, expressions_of
 from stordsl.language.ordering import reachable_from
 from stordsl.language.printer import expression

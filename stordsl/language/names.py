@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import Location, Problems, listed, suggest
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.printer import expression
 from stordsl.language.syntax import Broken, Use
 
@@ -98,7 +98,7 @@ class Resolver:
         found = self._index_of(expr, scope)
         if isinstance(expr, e.Ref) and found == index:
             if expr.name in scope:
-                return e.Bound(expr.name, index, at=expr.at)
+                return e.IndexVar(expr.name, index, at=expr.at)
             return self._subscripted(expr, self.declared[expr.name], scope)
         if not found and isinstance(self.number(expr, scope), Invalid):
             return Invalid(at=expr.at)
@@ -149,7 +149,7 @@ class Resolver:
             if ref.subscripts:
                 return self.fail("E302", f"'{name}' takes no index", "remove the brackets", ref.at)
             ends = {"first": e.First(at=ref.at), "last": e.Last(at=ref.at)}
-            return ends.get(name) or e.Bound(name, TIME, at=ref.at)
+            return ends.get(name) or e.IndexVar(name, TIME, at=ref.at)
         if name == TIME or isinstance(self.declared.get(name), ir.Index):
             remedy = f"add '{name}' to the declaration's indices, or write 'sum({name}: ...)'"
             return self.fail("E301", f"index '{name}' is not bound here", remedy, ref.at)

@@ -9,13 +9,13 @@ from typing import Any
 from lark import Lark, Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 
-from stordsl import limits, resources
-from stordsl.errors import Problems, error
+from stordsl.errors import Problems, error, limits
 from stordsl.language import syntax_errors
 from stordsl.language.parser_cache import cache_file
 from stordsl.language.syntax import Broken, Definition, Import
 from stordsl.language.syntax_errors import END, FILE_KEYWORDS, STATEMENT_KEYWORDS, STRAY
-from stordsl.language.tree import SOURCE, Builder, Source
+from stordsl.language.tree import SOURCE, Builder, SpecText
+from stordsl.system import resources
 
 _MOST_ERRORS = 200
 
@@ -35,7 +35,7 @@ def _lark() -> Lark:
 
 
 def parse(text: str, file: str, problems: Problems) -> ParsedFile:
-    source = Source(file, text.split("\n"), problems)
+    source = SpecText(file, text.split("\n"), problems)
     previous = SOURCE.set(source)
     try:
         reader = _Reader(text, source)
@@ -52,7 +52,7 @@ def parse(text: str, file: str, problems: Problems) -> ParsedFile:
 class _Reader:
     """Feeds tokens to lark, and keeps the marks to which its stack can be cut back."""
 
-    def __init__(self, text: str, source: Source) -> None:
+    def __init__(self, text: str, source: SpecText) -> None:
         self.source = source
         self.parser = _lark().parse_interactive(text)
         self.state: Any = self.parser.parser_state

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr
 from stordsl.language.syntax import Cyclic, Drop, Initial, Replace, Spec, Use
 from stordsl.language.wrapping import wrapped
 
@@ -35,7 +35,7 @@ def _print(expr: Expr) -> tuple[str, int]:
             return number(value), _SIGN if value < 0 else _ATOM
         case e.Label(text):
             return quoted(text), _ATOM
-        case e.Bound(name):
+        case e.IndexVar(name):
             return name, _ATOM
         case e.First() | e.Last():
             return type(expr).__name__.lower(), _ATOM

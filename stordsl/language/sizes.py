@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from stordsl import expressions as e
-from stordsl import ir, limits
-from stordsl.errors import error
+from stordsl.errors import error, limits
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, expressions_of
 from stordsl.language.syntax import Spec
 
@@ -27,7 +27,7 @@ def check_written_out(draft: Draft) -> None:
 def _may_be_written_out(statement: ir.Statement, lets: dict[str, tuple[int, int]]) -> bool:
     if not (isinstance(statement, ir.Param) and statement.derived and statement.default):
         return False
-    plain = e.Bound | e.Label | e.First | e.Last
+    plain = e.IndexVar | e.Label | e.First | e.Last
     return statement.timed and any(
         ref.name in lets or not all(isinstance(each, plain) for each in ref.subscripts)
         for ref in e.references(statement.default)

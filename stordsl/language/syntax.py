@@ -1,7 +1,7 @@
 """Statements that exist only before a spec is compiled, and the definitions that hold them.
 
-The other statements are parsed straight into the classes of `stordsl.ir`, with every name still
-a bare `Ref`.
+The other statements are parsed straight into the classes of `stordsl.ir.model`, with every name
+still a bare `Ref`.
 """
 
 from __future__ import annotations
@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from stordsl.errors import Location
-from stordsl.expressions import Expr, Ref
-from stordsl.ir import Declaration, Kind, Statement
+from stordsl.ir.expressions import Expr, Ref
+from stordsl.ir.model import Declaration, Kind, Statement
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ import difflib
 from lark import Token
 
 from stordsl.errors import Problem
-from stordsl.language.tree import Source
+from stordsl.language.tree import SpecText
 
 END = "$END"
 STRAY = "STRAY"  # a character that starts no token
@@ -70,7 +70,7 @@ _FORMS = {
 
 
 def explain(
-    source: Source, tokens: list[Token], place: int, expected: set[str], keyword_type: str
+    source: SpecText, tokens: list[Token], place: int, expected: set[str], keyword_type: str
 ) -> Problem:
     """`keyword_type` is that of the statement at hand, if there is one."""
     token, at = tokens[place], source.at(tokens[place])

@@ -11,19 +11,19 @@ from typing import Any, cast
 
 from lark import Token, Transformer, v_args
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import Location, Problems
-from stordsl.expressions import Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr
+from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.language import syntax
-from stordsl.units import NO_UNIT, Unit
 
 _DOMAINS: dict[str, ir.Domain] = {"var": "continuous", "binary": "binary", "integer": "integer"}
 _LARGEST_UNIT_POWER = 100
 
 
 @dataclass(frozen=True)
-class Source:
+class SpecText:
     file: str
     lines: list[str]
     problems: Problems
@@ -36,7 +36,7 @@ class Source:
 
 
 # The parser is built once, with its builder, so the file at hand has to come in from the side.
-SOURCE: ContextVar[Source] = ContextVar("source")
+SOURCE: ContextVar[SpecText] = ContextVar("source")
 
 Names = tuple[str, ...] | None
 Text = Token | None

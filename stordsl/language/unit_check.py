@@ -8,12 +8,12 @@ from enum import Enum
 from fractions import Fraction
 from math import isfinite
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.units import HOURS, NO_UNIT, Unit
 from stordsl.language.constants import constant
 from stordsl.language.draft import Draft
 from stordsl.language.printer import expression
-from stordsl.units import HOURS, NO_UNIT, Unit
 
 
 class _Open(Enum):
@@ -83,7 +83,7 @@ class _Checker:
         match expr:
             case e.Number():
                 return _Open.NUMBERS
-            case e.Bound() | e.Label() | e.First() | e.Last():
+            case e.IndexVar() | e.Label() | e.First() | e.Last():
                 return NO_UNIT
             case e.Ref(name, subscripts):
                 for subscript in subscripts:

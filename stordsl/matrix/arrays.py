@@ -8,8 +8,8 @@ from math import prod
 
 import numpy as np
 
-from stordsl.instance import Array, Instance
-from stordsl.ir import Constraint, Link, Variable
+from stordsl.binding.instance import Array, Instance
+from stordsl.ir.model import Constraint, Link, Variable
 from stordsl.matrix.program import Program
 
 

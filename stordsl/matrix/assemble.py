@@ -7,12 +7,12 @@ from math import prod
 
 import numpy as np
 
-from stordsl import limits, linear
 from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
-from stordsl.errors import Problems, StorError, error
-from stordsl.instance import Array, Instance
-from stordsl.ir import Constraint, Declaration, Link, Variable
+from stordsl.binding.instance import Array, Instance
+from stordsl.errors import Problems, StorError, error, limits
+from stordsl.ir.model import Constraint, Declaration, Link, Variable
+from stordsl.lowering import terms as linear
 from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
 from stordsl.matrix.entries import Entries, Spread, constants, entries, spread
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
+from stordsl.binding.instance import Array
 from stordsl.errors import Location
-from stordsl.instance import Array
-from stordsl.linear import Term
+from stordsl.lowering.terms import Term
 from stordsl.matrix.arrays import ColumnBlock
 
 # Terms in one variable are merged by comparing each pair, up to this many; then by sorting.

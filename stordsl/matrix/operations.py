@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 from stordsl.matrix.program import Program
 
 

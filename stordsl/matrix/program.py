@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from stordsl.binding.frame import spans
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 
 
 @dataclass(frozen=True, kw_only=True)

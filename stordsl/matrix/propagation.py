@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 from stordsl.matrix.program import Program
 
 _WORTHWHILE = 1e-7  # smaller steps are ignored, so that rounding errors cannot feed on themselves

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from stordsl import expressions as e
+from stordsl.ir import expressions as e
 from stordsl.proof.exact import conditions as c
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.effort import Undecided

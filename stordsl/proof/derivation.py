@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from stordsl import ir
-from stordsl.expressions import TIME
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.proof.exact.conditions import Condition, HasSign
 from stordsl.proof.exact.farkas import implies
 from stordsl.proof.exact.hull import Piece, hull, pieces

@@ -12,10 +12,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import StorError, listed
-from stordsl.expressions import TIME
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.proof.counterexample import Counterexample, outside_of
 from stordsl.proof.exact.effort import Unanswered, Undecided
 from stordsl.proof.exact.inclusion import escape

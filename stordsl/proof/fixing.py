@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from stordsl import ir
 from stordsl.data.reading import read
 from stordsl.errors import error
+from stordsl.ir import model as ir
 from stordsl.language.printer import number
 from stordsl.language.syntax import Spec
 from stordsl.proof.reach import storage_model

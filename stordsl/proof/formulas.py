@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 
-from stordsl import expressions as e
-from stordsl.expressions import Expr, fresh_name
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import Expr, fresh_name
+from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.proof.exact.conditions import Signs
 from stordsl.proof.exact.polynomials import ONE, ZERO, Monomial, Poly, Ratio, factors
 from stordsl.proof.exact.symbols import POWER, Symbols
 from stordsl.proof.reader import exact, name_of
-from stordsl.units import NO_UNIT, Unit
 
 _SEARCHED_TERMS = 10  # a longer sum is split in one way only
 _DT = e.Ref("dt[t]")  # a product ends with it

@@ -10,7 +10,7 @@ import re
 from collections.abc import Collection
 from fractions import Fraction
 
-from stordsl.expressions import TIME
+from stordsl.ir.expressions import TIME
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.polynomials import Poly, Ratio
 from stordsl.proof.exact.symbols import Sample

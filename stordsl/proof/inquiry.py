@@ -9,10 +9,10 @@ from functools import partial
 from itertools import combinations
 from typing import TypeVar
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import StorError, error, listed
-from stordsl.expressions import TIME
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.proof.exact.conditions import Condition, all_of, any_of, compared
 from stordsl.proof.exact.effort import Clock, Undecided
 from stordsl.proof.exact.hull import pieces

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from stordsl.errors import error, listed
-from stordsl.ir import DT
+from stordsl.ir.model import DT
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.farkas import implies

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from stordsl import ir
-from stordsl.expressions import TIME, fresh_name
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, fresh_name
 from stordsl.proof.exact.hull import Assignment, Copy, Groups, Lifted, lifted_hull
 from stordsl.proof.exact.projection import solve_equalities
 from stordsl.proof.exact.region import Region

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import error
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.proof.reach import NOW
 
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations
 
-from stordsl import expressions as e
 from stordsl.errors import StorError
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import TIME, Expr
+from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.language.printer import expression
 from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign, Signs, sign
 from stordsl.proof.exact.farkas import is_empty
@@ -19,7 +20,6 @@ from stordsl.proof.formulas import Formulas, added, length, multiplied, negated
 from stordsl.proof.inquiry import Inquiry
 from stordsl.proof.reach import NOW
 from stordsl.proof.reader import LATER, UNIT, Frame, name_of
-from stordsl.units import NO_UNIT, Unit
 
 _NOTHING = Ratio(ZERO)
 

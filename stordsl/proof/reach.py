@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import StorError, error, listed
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.compiler import compile_spec
 from stordsl.language.printer import expression
 from stordsl.language.syntax import Spec
-from stordsl.linear import Term, row_terms
+from stordsl.lowering.terms import Term, row_terms
 
 MOST_BINARIES = 6
 
-NOW = e.Bound(TIME, TIME)
+NOW = e.IndexVar(TIME, TIME)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def is_plain(expr: Expr) -> bool:
     """Whether it reads the same in every period, and no other period's data."""
     if isinstance(expr, e.Ref):
         return all(subscript == NOW for subscript in expr.subscripts)
-    positional = isinstance(expr, e.Bound | e.First | e.Last)
+    positional = isinstance(expr, e.IndexVar | e.First | e.Last)
     return not positional and all(map(is_plain, e.children(expr)))
 
 

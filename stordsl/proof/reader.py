@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import StorError, error
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.printer import expression
 from stordsl.proof.exact import conditions as c
 from stordsl.proof.exact.conditions import Condition, compared
@@ -94,7 +94,7 @@ class Reader:
                     yield self._row(link.left, link.operator, link.right, at, constraint.name)
 
     def bounds(self, variable: ir.Variable) -> Iterator[Row]:
-        itself = e.Ref(variable.name, (e.Bound(TIME, TIME),) * variable.timed)
+        itself = e.Ref(variable.name, (e.IndexVar(TIME, TIME),) * variable.timed)
         limits = [(variable.lower, ">="), (variable.upper, "<=")]
         if variable.domain == "binary":
             limits += [(e.Number(0.0), ">="), (e.Number(1.0), "<=")]
@@ -155,7 +155,7 @@ class Reader:
         match expr:
             case e.Number(value):
                 return Ratio.number(exact(value))
-            case e.Bound(name):
+            case e.IndexVar(name):
                 return at[name]
             case e.First():
                 return UNIT

@@ -9,14 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import Location, error
-from stordsl.expressions import fresh_name
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import fresh_name
 from stordsl.language.library import spec_from_text
 from stordsl.language.syntax import Replace, Spec
-from stordsl.outfile import replacing
-from stordsl.progress import Report, silent
 from stordsl.proof import derivation
 from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
 from stordsl.proof.fixing import checked_values
@@ -29,6 +27,8 @@ from stordsl.proof.reach import NOW, examine, storage_model
 from stordsl.proof.tightness import PROJECTION_WORK
 from stordsl.proof.verify import simpler_origin, verify_by
 from stordsl.proof.writing import Writer, spec_text
+from stordsl.system.outfile import replacing
+from stordsl.system.progress import Report, silent
 
 
 @dataclass(frozen=True)

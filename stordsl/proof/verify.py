@@ -10,7 +10,6 @@ from typing import Literal
 from stordsl.errors import error, listed
 from stordsl.language.printer import expression
 from stordsl.language.syntax import Spec
-from stordsl.progress import Report, silent
 from stordsl.proof.counterexample import Counterexample
 from stordsl.proof.equivalence import refute_equivalence, with_ends
 from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
@@ -23,6 +22,7 @@ from stordsl.proof.reach import Storage, examine, storage_model
 from stordsl.proof.reader import LATER
 from stordsl.proof.tightness import refute_hull
 from stordsl.proof.wording import verification_text
+from stordsl.system.progress import Report, silent
 
 Answer = Literal["proved", "refuted", "unknown"]
 

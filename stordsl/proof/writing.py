@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import TIME, Expr, fresh_name
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr, fresh_name
 from stordsl.language import printer
 from stordsl.language.syntax import Drop, Replace, Spec
 from stordsl.language.wrapping import wrapped

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from stordsl.expressions import TIME
-from stordsl.instance import Instance
+from stordsl.binding.instance import Instance
+from stordsl.ir.expressions import TIME
 from stordsl.reports.moments import moments
 from stordsl.reports.quantities import duals_of, stacked, values_of
 from stordsl.solving.outcome import Outcome

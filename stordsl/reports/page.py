@@ -9,7 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from stordsl.reports import plots, text
-from stordsl.solving.harness import Verdict
+from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 from stordsl.targets.templating import environment
 

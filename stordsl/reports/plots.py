@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from stordsl.instance import Instance
-from stordsl.ir import DT, Model
+from stordsl.binding.instance import Instance
+from stordsl.ir.model import DT, Model
 from stordsl.reports.moments import moments
 from stordsl.reports.quantities import Quantity, duals_of, inputs_of, numbers, values_of
 from stordsl.reports.text import money
+from stordsl.solving.check.reference_evaluator import Reader
+from stordsl.solving.check.schedule import Schedule
 from stordsl.solving.outcome import Outcome
-from stordsl.solving.readback import Reader
-from stordsl.solving.schedule import Schedule
 
 _PLOTTED_ANYWAY = 4  # variables, in a case that has neither states nor exclusive flows
 

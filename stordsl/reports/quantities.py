@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from stordsl.expressions import TIME
-from stordsl.instance import Array, Instance
-from stordsl.ir import Declaration
+from stordsl.binding.instance import Array, Instance
+from stordsl.ir.expressions import TIME
+from stordsl.ir.model import Declaration
+from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.solving.outcome import Outcome
-from stordsl.units import NO_UNIT, Unit
 
 _NEEDS_QUOTES = re.compile(r'[,\[\]"]|^\s|\s$')
 

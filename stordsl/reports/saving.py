@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from stordsl.errors import Location, StorError, error, listed
-from stordsl.outfile import replacing
-from stordsl.progress import Progress, Report
-from stordsl.reports import plain, tables
+from stordsl.reports import json_output, tables
 from stordsl.reports.csvfile import write_csv
 from stordsl.reports.tables import Table
-from stordsl.solving.harness import Verdict
+from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
-from stordsl.textfile import expanded
+from stordsl.system.outfile import replacing
+from stordsl.system.progress import Progress, Report
+from stordsl.system.textfile import expanded
 
 TABLE_SUFFIXES = (".csv", ".json", ".xlsx")
 SUFFIXES = (*TABLE_SUFFIXES, ".html")
@@ -31,7 +31,7 @@ class Contents:
 
     table: Callable[[], Table]
     sheets: Callable[[], Sequence[Table]]
-    plain: Callable[[], Mapping[str, object]]
+    json_output: Callable[[], Mapping[str, object]]
     page: Callable[[BinaryIO], None] | None = None
 
 
@@ -81,7 +81,7 @@ def write(contents: Contents, path: Path) -> None:
             case ".csv":
                 write_csv(contents.table(), stream)
             case ".json":
-                stream.write(json.dumps(contents.plain(), allow_nan=False).encode() + b"\n")
+                stream.write(json.dumps(contents.json_output(), allow_nan=False).encode() + b"\n")
             case ".xlsx":
                 from stordsl.reports.workbook import write_workbook
 
@@ -95,7 +95,7 @@ def _of_outcome(outcome: Outcome) -> Contents:
     return Contents(
         lambda: tables.schedule_table(outcome),
         lambda: tables.schedule_sheets(outcome),
-        lambda: plain.solved(outcome),
+        lambda: json_output.solved(outcome),
         lambda stream: _write_page(outcome, stream),
     )
 
@@ -104,7 +104,7 @@ def _of_verdict(verdict: Verdict) -> Contents:
     return Contents(
         lambda: tables.runs_table(verdict),
         lambda: tables.comparison_sheets(verdict),
-        lambda: plain.compared(verdict),
+        lambda: json_output.compared(verdict),
         lambda stream: _write_page(verdict, stream),
     )
 

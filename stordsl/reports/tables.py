@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stordsl import limits
-from stordsl.errors import error
-from stordsl.expressions import TIME
-from stordsl.instance import Array, Instance
-from stordsl.reports import plain, text
+from stordsl.binding.instance import Array, Instance
+from stordsl.errors import error, limits
+from stordsl.ir.expressions import TIME
+from stordsl.reports import json_output, text
 from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
-from stordsl.solving.harness import Verdict
+from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 
 Cell = str | float | bool | None
@@ -50,7 +49,7 @@ def schedule_sheets(outcome: Outcome) -> list[Table]:
 
 
 def runs_table(verdict: Verdict) -> Table:
-    runs = plain.compared(verdict)["runs"]
+    runs = json_output.compared(verdict)["runs"]
     for run in runs:
         run |= {f"{stage}_seconds": seconds for stage, seconds in run.pop("seconds").items()}
         run["agree"] = verdict.agree
@@ -96,7 +95,7 @@ def _by_entry(name: str, quantities: Sequence[Quantity]) -> Table:
 
 
 def _summary(outcome: Outcome) -> Table:
-    model, summary = outcome.instance.model, plain.summary_of(outcome)
+    model, summary = outcome.instance.model, json_output.summary_of(outcome)
     assert model.objective
     money = str(model.objective.unit or "")
     seconds = summary.pop("seconds")

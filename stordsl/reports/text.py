@@ -8,13 +8,13 @@ from math import prod
 
 import numpy as np
 
-from stordsl.instance import Array, Instance
+from stordsl.binding.instance import Array, Instance
+from stordsl.ir.units import Unit
 from stordsl.reports.layout import amount, table
-from stordsl.solving.explain import Explanation
-from stordsl.solving.harness import Verdict
-from stordsl.solving.highs_run import relative_gap
+from stordsl.solving.diagnosis.explain import Explanation
+from stordsl.solving.drivers.highs_run import relative_gap
+from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
-from stordsl.units import Unit
 
 _MOST_SERIES = 40  # beyond this, one line sums up all members of a variable
 _PERIODS_ACROSS, _PERIODS_DOWN, _SERIES_ACROSS = 8, 48, 8

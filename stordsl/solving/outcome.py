@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from stordsl.instance import Instance
+from stordsl.binding.instance import Instance
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving.duals import Dual
-from stordsl.solving.explain import Explanation
+from stordsl.solving.check.schedule import Schedule, Violation
+from stordsl.solving.diagnosis.duals import Dual
+from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.protocol import Extension, Solution
-from stordsl.solving.schedule import Schedule, Violation
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.program import Program
-from stordsl.progress import Report, silent
+from stordsl.system.progress import Report, silent
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "limit"]
 

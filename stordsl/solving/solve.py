@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from stordsl.binding.instance import Instance
 from stordsl.errors import error
-from stordsl.instance import Instance
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
-from stordsl.progress import Progress
-from stordsl.solving import highs_run
 from stordsl.solving.backends import highs
-from stordsl.solving.conflict import plain_conflict
-from stordsl.solving.duals import find_duals
-from stordsl.solving.explain import explain_infeasible, explain_unbounded
+from stordsl.solving.check.schedule import Schedule
+from stordsl.solving.diagnosis.duals import find_duals
+from stordsl.solving.diagnosis.explain import explain_infeasible, explain_unbounded
+from stordsl.solving.diagnosis.iis import plain_conflict
+from stordsl.solving.drivers import highs_run
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options, Solution
-from stordsl.solving.schedule import Schedule
+from stordsl.system.progress import Progress
 
 BIG_M_ADVICE = (
     "an integer that is almost whole lets a flow through a very large coefficient;"

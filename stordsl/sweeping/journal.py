@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from stordsl.errors import Location, error
-from stordsl.outfile import replacing
 from stordsl.reports.csvfile import csv_line
 from stordsl.reports.tables import Cell
 from stordsl.sweeping.task import Answer
+from stordsl.system.outfile import replacing
 
 
 class Journal:

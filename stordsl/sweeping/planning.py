@@ -19,9 +19,9 @@ from stordsl.language.syntax import Spec
 from stordsl.sweeping.columns import Column, column_of, columns_of
 from stordsl.sweeping.scenarios import UNCHANGED, read_scenarios
 from stordsl.sweeping.task import Task
+from stordsl.system.textfile import expanded
 from stordsl.tasks.solving import Method, check_options, chosen_backend
 from stordsl.tasks.study import Study
-from stordsl.textfile import expanded
 
 _Found = TypeVar("_Found")
 

@@ -11,8 +11,6 @@ from numbers import Integral
 from typing import Protocol
 
 from stordsl.errors import error
-from stordsl.outfile import planning_to_write, refuse_if_output
-from stordsl.progress import Progress, Report, silent
 from stordsl.reports.saving import TABLE_SUFFIXES, destination, write
 from stordsl.sweeping.fingerprint import Fingerprints
 from stordsl.sweeping.journal import Journal
@@ -20,6 +18,8 @@ from stordsl.sweeping.planning import Plan
 from stordsl.sweeping.pool import ThisMachine
 from stordsl.sweeping.table import Results
 from stordsl.sweeping.task import FAILED, Answer, failed
+from stordsl.system.outfile import planning_to_write, refuse_if_output
+from stordsl.system.progress import Progress, Report, silent
 from stordsl.tasks.solving import Method
 from stordsl.tasks.study import Study
 

@@ -12,7 +12,7 @@ from stordsl.data.objects import is_pandas
 from stordsl.data.sources import split_reference
 from stordsl.data.tables import read_table
 from stordsl.errors import Location, error
-from stordsl.textfile import expanded
+from stordsl.system.textfile import expanded
 
 UNCHANGED = "default"  # a cell that sets nothing
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
-from stordsl.dataset import Dataset
+from stordsl.data.dataset import Dataset
 from stordsl.errors import Problem, StorError, error
-from stordsl.ir import Model
+from stordsl.ir.model import Model
 from stordsl.language.syntax import Spec
-from stordsl.reports.plain import summary_of
+from stordsl.reports.json_output import summary_of
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from stordsl.binding.supplied import merge
 from stordsl.errors import listed
-from stordsl.expressions import TIME, Expr, ListOf, Number
-from stordsl.ir import Model
+from stordsl.ir.expressions import TIME, Expr, ListOf, Number
+from stordsl.ir.model import Model
 from stordsl.targets.protocol import Job, Target
 from stordsl.targets.templating import environment
 from stordsl.targets.typesetting import text

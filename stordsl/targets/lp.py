@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 from stordsl.targets.files.blocks import spans
 from stordsl.targets.files.program import Program
 from stordsl.targets.files.texts import Texts, nested, number, spelt

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from stordsl.dataset import Dataset
-from stordsl.ir import Model
+from stordsl.data.dataset import Dataset
+from stordsl.ir.model import Model
 
 
 def _unheard(note: str) -> None:

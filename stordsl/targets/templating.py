@@ -4,7 +4,7 @@ from functools import cache
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from stordsl import resources
+from stordsl.system import resources
 
 
 @cache

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from stordsl.binding.bind import MISSING, bind
 from stordsl.errors import Problem, StorError
-from stordsl.ir import Model
+from stordsl.ir.model import Model
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
 from stordsl.solving.backends.highs import load
-from stordsl.solving.conflict import plain_conflict
-from stordsl.solving.explain import explain_infeasible
+from stordsl.solving.diagnosis.explain import explain_infeasible
+from stordsl.solving.diagnosis.iis import plain_conflict
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from importlib import import_module
 
-from stordsl import resources
 from stordsl.errors import error, listed, suggest
+from stordsl.system import resources
 from stordsl.targets.protocol import Job, Target
 from stordsl.tasks.study import Study
 

@@ -12,7 +12,7 @@ from numbers import Integral, Real
 from stordsl.errors import error
 from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
-from stordsl.solving.harness import Formulation, Verdict, run_harness
+from stordsl.solving.harness.runs import Formulation, Verdict, run_harness
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import solve_instance
@@ -55,12 +55,12 @@ def chosen_backend(method: Method) -> Backend:
         remedy = f"leave out {flag}: repair solves the relaxation itself, and tightens its bound"
         raise error("E750", f"--repair cannot be combined with {flag}", remedy)
     if window is None:
-        from stordsl.solving.repair.backend import repair
+        from stordsl.solving.methods.repair.backend import repair
 
         return partial(repair, settle=method.duals)
     if isinstance(window, bool) or not isinstance(window, Integral) or window < 1:
         raise error("E750", f"a window cannot have {window!r} periods", "give 1 or more, such as 3")
-    from stordsl.solving.windows.backend import solve_with_windows
+    from stordsl.solving.methods.windows.backend import solve_with_windows
 
     return partial(solve_with_windows, length=int(window), duals=method.duals)
 

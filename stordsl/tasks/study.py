@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from stordsl.binding.bind import bind
+from stordsl.binding.instance import Instance
+from stordsl.data.dataset import Dataset
 from stordsl.data.reading import read
-from stordsl.dataset import Dataset
 from stordsl.errors import error
-from stordsl.instance import Instance
-from stordsl.ir import Model
+from stordsl.ir.model import Model
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
 from stordsl.language.swap import EVERY_UNIT, with_storages

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stordsl import limits
 from stordsl.data.reading import read
+from stordsl.errors import limits
 from tests.data.support import MODEL, price, refusal, values, write
 
 DEMAND = {"north": [1, 2], "south": [3, 4]}

@@ -3,9 +3,9 @@ from datetime import datetime, time
 
 import pytest
 
-from stordsl import limits
 from stordsl.data.reading import read
 from stordsl.data.tables import read_table
+from stordsl.errors import limits
 from tests.data.support import MODEL, moments, refusal, values, workbook, write
 
 

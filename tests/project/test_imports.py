@@ -11,8 +11,10 @@ from tests.support import ROOT
 PACKAGE = ROOT / "stordsl"
 # A module may import from its own line and from those above it.
 LAYERS = [
-    "errors limits units resources progress",
-    "expressions ir linear dataset instance outfile textfile",
+    "errors",
+    "system",
+    "ir",
+    "lowering",
     "language",
     "data",
     "binding",
@@ -21,7 +23,7 @@ LAYERS = [
     "solving",
     "proof",
     "tasks",
-    "reports results",
+    "reports",
     "sweeping",
     "api __init__",
     "testing cli __main__",

@@ -14,8 +14,8 @@ def test_the_wheel_holds_one_package_that_runs_by_itself():
         archive.extractall("site")
     assert [path.name for path in Path("site").iterdir() if not path.suffix] == ["stordsl"]
     program = (
-        "import stordsl, stordsl.resources;"
-        "print(stordsl.resources.SPECS, stordsl.compare('uc', backend='highs,pulp,lp').agree)"
+        "import stordsl, stordsl.system.resources as r;"
+        "print(r.SPECS, stordsl.compare('uc', backend='highs,pulp,lp').agree)"
     )
     output = subprocess.check_output([sys.executable, "-c", program], cwd="site", text=True)
     assert output.split() == [str(Path("site/stordsl/_bundled/specs").resolve()), "True"]

@@ -6,8 +6,8 @@ from functools import reduce
 from itertools import pairwise, product
 from math import gcd, lcm
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import spec_from_text
 
@@ -81,7 +81,7 @@ class Numbers:
                 return all(values) if word == "and" else any(values)
             case e.Not():
                 return not values[0]
-        return Fraction({e.Bound: t, e.First: 1, e.Last: LAST}[type(expr)])
+        return Fraction({e.IndexVar: t, e.First: 1, e.Last: LAST}[type(expr)])
 
     def are_allowed(self):
         requires = self.model.requirements
@@ -96,7 +96,7 @@ class Numbers:
             for link in each.links
         ]
         for variable in self.model.variables:
-            itself = e.Ref(variable.name, (e.Bound("t", "t"),) * variable.timed)
+            itself = e.Ref(variable.name, (e.IndexVar("t", "t"),) * variable.timed)
             links += [(itself, ">=", variable.lower), (itself, "<=", variable.upper)]
             if variable.domain == "binary":
                 links += [(itself, ">=", e.Number(0)), (itself, "<=", e.Number(1))]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from stordsl import expressions as e
-from stordsl import ir
 from stordsl.errors import StorError
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
 from stordsl.language.printer import statement

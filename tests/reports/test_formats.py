@@ -9,7 +9,7 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 import stordsl
-from stordsl import limits
+from stordsl.errors import limits
 from stordsl.reports import saving, workbook
 from stordsl.reports.tables import Table
 from tests.reports.support import MEMBERS, read_csv

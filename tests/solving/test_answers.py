@@ -74,7 +74,7 @@ def test_bad_options_are_refused(options):
 INTERRUPTING = """
 import os, signal, sys
 from stordsl.cli import main
-from stordsl.solving.highs_run import _Run
+from stordsl.solving.drivers.highs_run import _Run
 
 def on_better(run, event, original=_Run._on_better):
     if run.incumbent is None:

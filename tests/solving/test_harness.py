@@ -9,8 +9,8 @@ from dataclasses import replace
 import pytest
 
 import stordsl
-from stordsl import resources
 from stordsl.solving.backends import highs, lp
+from stordsl.system import resources
 from stordsl.targets.templating import environment
 from tests.support import command, refusal, write
 

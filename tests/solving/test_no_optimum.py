@@ -9,7 +9,7 @@ import pytest
 import stordsl
 from stordsl.matrix.assemble import build_matrix
 from stordsl.solving.backends import highs
-from stordsl.solving.conflict import find_conflict
+from stordsl.solving.diagnosis.iis import find_conflict
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
 from tests.support import solve

@@ -4,7 +4,7 @@ import highspy
 import pytest
 
 import stordsl
-from tests.python_targets.support import module, run
+from tests.targets.python.support import module, run
 
 
 def trip(monkeypatch, is_tripped):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import stordsl
-from stordsl import limits
+from stordsl.errors import limits
 from tests.reports.support import read_csv
 from tests.support import command, command_json, refusal, write
 

@@ -8,7 +8,7 @@ from math import inf
 from time import monotonic
 
 from stordsl.errors import error
-from stordsl.progress import Progress, Report, silent
+from stordsl.system.progress import Progress, Report, silent
 
 
 class Unanswered(Exception):

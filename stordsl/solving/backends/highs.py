@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from stordsl.matrix.program import Program
-from stordsl.solving.highs_run import accepted, new_highs, run
+from stordsl.solving.drivers.highs_run import accepted, new_highs, run
 from stordsl.solving.protocol import Options, Solution
 
 

@@ -10,9 +10,9 @@ import linopy
 import numpy as np
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving import highs_run
-from stordsl.solving.generated import solve_with, without_output
-from stordsl.solving.other_solvers import Ending, Interface, native_options
+from stordsl.solving.drivers import highs_run
+from stordsl.solving.drivers.generated import solve_with, without_output
+from stordsl.solving.drivers.other_solvers import Ending, Interface, native_options
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.linopy import LIBRARY
 

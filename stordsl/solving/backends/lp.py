@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving.from_file import solve_from_file
+from stordsl.solving.drivers.from_file import solve_from_file
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets import lp
 

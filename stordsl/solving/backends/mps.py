@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.progress import Progress
-from stordsl.solving.from_file import solve_from_file
+from stordsl.solving.drivers.from_file import solve_from_file
 from stordsl.solving.protocol import Options, Solution
+from stordsl.system.progress import Progress
 from stordsl.targets import mps
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import pulp
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving import highs_run
-from stordsl.solving.generated import solve_with
-from stordsl.solving.other_solvers import Ending, Interface, whole_seconds
+from stordsl.solving.drivers import highs_run
+from stordsl.solving.drivers.generated import solve_with
+from stordsl.solving.drivers.other_solvers import Ending, Interface, whole_seconds
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pulp import LIBRARY
 

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving import highs_run
-from stordsl.solving.generated import solve_with
-from stordsl.solving.other_solvers import Ending, Interface, native_options
+from stordsl.solving.drivers import highs_run
+from stordsl.solving.drivers.generated import solve_with
+from stordsl.solving.drivers.other_solvers import Ending, Interface, native_options
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pyomo import LIBRARY
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from stordsl.instance import Array
-from stordsl.ir import Declaration
+from stordsl.binding.instance import Array
+from stordsl.ir.model import Declaration
 from stordsl.targets.files.texts import Texts
 
 BLOCK_SIZE = 2**17  # entries, or columns

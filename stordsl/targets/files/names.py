@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from stordsl.expressions import TIME
-from stordsl.instance import Array, Instance
+from stordsl.binding.instance import Array, Instance
+from stordsl.ir.expressions import TIME
 from stordsl.targets.files.texts import Texts
 
 LONGEST = 100  # CBC drops longer names

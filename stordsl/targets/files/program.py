@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
 from stordsl.targets.files.blocks import Columns, Rows, described
 from stordsl.targets.files.names import Namer, cut, escaped, single

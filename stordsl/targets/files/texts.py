@@ -12,7 +12,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from stordsl.instance import Array
+from stordsl.binding.instance import Array
 
 
 @dataclass(frozen=True)

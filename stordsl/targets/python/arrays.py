@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.constants import constant
 from stordsl.targets.python import conditions
 from stordsl.targets.python.conditions import TRUE
@@ -81,7 +81,7 @@ class ArrayPrinter(Printer):
             match part:
                 case e.Sum(binders, _, body):
                     return found(body) - {binder.name for binder in binders}
-                case e.Bound(name):
+                case e.IndexVar(name):
                     return {name}
                 case e.Ref(name) if getattr(self.model.symbols[name], "partial", False):
                     return set()  # it may be written out
@@ -114,7 +114,7 @@ class ArrayPrinter(Printer):
     def reference(self, ref: e.Ref, scope: Scope) -> str:
         declared = self.model.symbols[ref.name]
         name = self.names.local(declared)
-        own = tuple(e.Bound(index, index) for index in declared.indices)
+        own = tuple(e.IndexVar(index, index) for index in declared.indices)
         if ref.subscripts == own:
             return name
         picks = [self.print(subscript, scope) for subscript in ref.subscripts]
@@ -224,7 +224,7 @@ class ArrayPrinter(Printer):
         match expr:
             case _Mask(name):
                 return name, ATOM
-            case e.Bound(name):
+            case e.IndexVar(name):
                 return self.names.bound(name), ATOM
             case e.Power(base, power):
                 operands = self.print(base, scope), self.print(power, scope)

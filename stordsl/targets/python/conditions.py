@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.constants import constant
 from stordsl.language.horizon import COMPARISONS
-from stordsl.linear import written_out
+from stordsl.lowering.terms import written_out
 
 Guards = tuple[Expr, ...]  # what is known to hold where an expression is read
 
@@ -94,7 +94,7 @@ def is_about_members(model: ir.Model, condition: Expr) -> bool:
     match condition.operands[0]:
         case e.Ref(name):
             return bool(getattr(model.symbols[name], "maps_to", ""))
-        case e.Bound(_, index) | e.Label(_, index):
+        case e.IndexVar(_, index) | e.Label(_, index):
             return index != TIME
     return False
 

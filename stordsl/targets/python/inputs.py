@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from textwrap import shorten
 
-from stordsl import expressions as e
-from stordsl import ir, limits
 from stordsl.binding.requirements import positive_dt
-from stordsl.dataset import Value
-from stordsl.expressions import Expr
+from stordsl.data.dataset import Value
+from stordsl.errors import limits
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr
 from stordsl.language.constants import constant
 from stordsl.language.draft import Draft, expressions_of, names_read
 from stordsl.language.ordering import reachable

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from stordsl import expressions as e
-from stordsl import ir, limits
 from stordsl.binding.supplied import merge
-from stordsl.dataset import Value
-from stordsl.errors import error
+from stordsl.data.dataset import Value
+from stordsl.errors import error, limits
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.language.ordering import reachable
 from stordsl.targets.protocol import Job, Target
 from stordsl.targets.python import text

@@ -7,8 +7,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 
-from stordsl import ir
-from stordsl.expressions import TIME
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 
 # What the templates read inside `build` and `add_storage`. Their helpers start with an underscore.
 _IN_EVERY_MODULE = ("model", "relax", "repr", "SimpleNamespace", "ValueError")

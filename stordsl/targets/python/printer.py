@@ -6,12 +6,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr
 from stordsl.language.constants import constant
 from stordsl.language.printer import number
-from stordsl.linear import written_out
+from stordsl.lowering.terms import written_out
 from stordsl.targets.python import conditions
 from stordsl.targets.python.conditions import TRUE, Guards, Truth
 from stordsl.targets.python.names import Names

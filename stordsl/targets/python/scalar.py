@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from stordsl import expressions as e
-from stordsl import ir
-from stordsl.expressions import TIME, Expr
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME, Expr
 from stordsl.language.constants import constant
 from stordsl.targets.python import conditions
 from stordsl.targets.python.conditions import TRUE
@@ -128,7 +128,7 @@ class ScalarPrinter(Printer):
         if isinstance(declared, ir.Variable) and not conditions.is_inside(period, scope.guards):
             shift = e.shift_of(period)
             has_rule = declared.initial or declared.cyclic
-            if has_rule and shift and isinstance(shift[0], e.Bound) and shift[1] == -1:
+            if has_rule and shift and isinstance(shift[0], e.IndexVar) and shift[1] == -1:
                 return call(self.before(declared), *keys, self.names.bound(shift[0].name))
             if declared.initial:
                 return call(self.at(declared), *keys, self.print(period, scope))
@@ -145,7 +145,7 @@ class ScalarPrinter(Printer):
 
     def _period(self, period: Expr, scope: Scope, wrap: str) -> str:
         periods = self.names.members(TIME)
-        if isinstance(period, e.Bound):
+        if isinstance(period, e.IndexVar):
             return self.names.bound(period.name)
         if self._has_labels and isinstance(period, e.First | e.Last):
             return f"{periods}[{0 if isinstance(period, e.First) else -1}]"
@@ -188,11 +188,11 @@ class ScalarPrinter(Printer):
             if not isinstance(key, e.Ref):
                 return f"[{self.print(wanted, scope)}]"
             table = self.names.local(self.model.symbols[key.name])
-            if key.subscripts != (e.Bound(binder.name, binder.index),):
+            if key.subscripts != (e.IndexVar(binder.name, binder.index),):
                 table = f"{{{member}: {self.print(key, scope)} for {member} in {members}}}"
             lookup = self._lookup(f"{members}_by_{key.name}", call("_grouped", table))
             return f"{lookup}[{self.print(wanted, scope)}]"
-        found = (node for node in e.walk(test) if isinstance(node, e.Bound))
+        found = (node for node in e.walk(test) if isinstance(node, e.IndexVar))
         outer = {node.name: node.index for node in found if node.name != binder.name}
         loops = (f"for {self.names.bound(n)} in {self.names.members(i)}" for n, i in outer.items())
         chosen = f"[{member} for {member} in {members} if {self.print(test, scope)}]"
@@ -208,7 +208,7 @@ class ScalarPrinter(Printer):
 
     def other(self, expr: Expr, scope: Scope) -> Printed:
         match expr:
-            case e.Bound(name, index):
+            case e.IndexVar(name, index):
                 bound = self.names.bound(name)
                 counted = self._has_labels and index == TIME
                 return f"{self.names.own('number')}[{bound}]" if counted else bound, ATOM

@@ -7,7 +7,7 @@ import textwrap
 
 import numpy as np
 
-from stordsl import ir
+from stordsl.ir import model as ir
 from stordsl.language.printer import number
 
 WIDTH = 100

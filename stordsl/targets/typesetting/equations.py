@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from stordsl import expressions as e
-from stordsl import ir
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.targets.typesetting.formulas import Formulas, related
 from stordsl.targets.typesetting.pieces import RELATION, Math, atom, broken, row, with_commas
 
@@ -144,13 +144,13 @@ class Equations:
         formulas, members = self.formulas, variable.indices[:-1]
 
         def in_period(period: e.Expr) -> Math:
-            subscripts = (*(e.Bound(name, name) for name in members), period)
+            subscripts = (*(e.IndexVar(name, name) for name in members), period)
             return formulas.of(e.Ref(variable.name, subscripts))
 
         if variable.initial:
             body = related(in_period(e.Number(0)), "=", formulas.of(variable.initial))
             return self._equation(body, self._range(members), "", "value before the first period")
-        period = e.Bound(e.TIME, e.TIME)
+        period = e.IndexVar(e.TIME, e.TIME)
         body = related(in_period(period), "=", in_period(e.Add((period, e.Last()))))
         any_period = related(formulas.of(period), r"\in", atom(r"\mathbb{Z}", 7.0))
         span = self._for_all([*(formulas.membership(name, name) for name in members), any_period])

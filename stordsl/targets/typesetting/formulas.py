@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from stordsl import expressions as e
-from stordsl.expressions import Expr
+from stordsl.ir import expressions as e
+from stordsl.ir.expressions import Expr
 from stordsl.language.printer import number as spec_number
 from stordsl.targets.typesetting import text
 from stordsl.targets.typesetting.pieces import (
@@ -76,7 +76,7 @@ class Formulas:
                 return number(value), _ADD if value < 0 else plain
             case e.Label(member):
                 return self.symbols.member(member), _ATOM
-            case e.Bound(name):
+            case e.IndexVar(name):
                 return self.symbols.index(name), _ATOM
             case e.First():
                 return number(1), _ATOM
@@ -163,7 +163,7 @@ class Formulas:
         for binder in total.binders:
             conditions = list(e.conjuncts(total.where)) if binder is total.binders[-1] else []
             if binder.span:
-                ends = (binder.span[0], e.Bound(binder.name, binder.index), binder.span[1])
+                ends = (binder.span[0], e.IndexVar(binder.name, binder.index), binder.span[1])
                 conditions.insert(0, e.Compare(ends, ("<=", "<=")))
             lines = [self.membership(binder.name, binder.index)]
             for condition in map(self.of, conditions):

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from stordsl import ir
-from stordsl.expressions import TIME
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
+from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.targets.typesetting import text
 from stordsl.targets.typesetting.equations import Block, Equation, Equations
 from stordsl.targets.typesetting.formulas import related
 from stordsl.targets.typesetting.pieces import Math
-from stordsl.units import NO_UNIT, Unit
 
 _WIDEST_DEFAULT = 72.0  # a wider one becomes an equation
 _WIDEST_SYMBOL = 95.0  # a wider one is shrunk

@@ -13,7 +13,7 @@ _NESTED = 3
 
 
 @dataclass(frozen=True)
-class Piece:
+class Fragment:
     tex: str
     width: float  # in points
     reluctance: int = ANYWHERE
@@ -21,7 +21,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Math:
-    pieces: tuple[Piece, ...] = ()
+    pieces: tuple[Fragment, ...] = ()
     tall: bool = False  # it holds a fraction or a sum
 
     @property
@@ -35,7 +35,7 @@ class Math:
     def after(self, tex: str, width: float, reluctance: int = ANYWHERE) -> Math:
         """With `tex` in front, where no line can end between the two."""
         first, *rest = self.pieces
-        joined = Piece(tex + first.tex, width + first.width, reluctance)
+        joined = Fragment(tex + first.tex, width + first.width, reluctance)
         return Math((joined, *rest), self.tall)
 
     def before(self, tex: str, width: float) -> Math:
@@ -44,7 +44,7 @@ class Math:
 
 
 def atom(tex: str, width: float, tall: bool = False) -> Math:
-    return Math((Piece(tex, width),), tall)
+    return Math((Fragment(tex, width),), tall)
 
 
 def row(parts: Iterable[Math]) -> Math:
@@ -79,7 +79,7 @@ def broken(math: Math, most: float, indent: float) -> list[Math]:
     return lines
 
 
-def _line_end(pieces: tuple[Piece, ...], start: int, room: float) -> int:
+def _line_end(pieces: tuple[Fragment, ...], start: int, room: float) -> int:
     used = 0.0
     ends: list[tuple[bool, int, int]] = []
     for at in range(start, len(pieces)):

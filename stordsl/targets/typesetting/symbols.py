@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from stordsl import ir
-from stordsl.expressions import TIME
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.targets.typesetting import text
 from stordsl.targets.typesetting.pieces import SCRIPT_SCALE, Math, atom
 

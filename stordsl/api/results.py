@@ -1,0 +1,83 @@
+"""What `solve` and `compare` return to Python programs."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from typing import Any
+
+from stordsl.reports import json_output, saving, text
+from stordsl.solving.harness.runs import Verdict
+from stordsl.solving.outcome import Outcome
+
+
+class Result:
+    """One solve. Its attributes are the keys of `solve --json`; `str` gives the printed form."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        summary = json_output.summary_of(outcome)
+        self.storage: str = outcome.instance.model.storage_label
+        self.relaxed: bool = outcome.relaxed
+        self.backend: str = outcome.backend
+        self.status: str = summary["status"]
+        self.objective: float | None = summary["objective"]
+        self.bound: float | None = summary["bound"]
+        self.simultaneous_periods: int | None = summary["simultaneous_periods"]
+        self.rows: int = summary["rows"]
+        self.columns: int = summary["columns"]
+        self.nodes: int | None = summary["nodes"]
+        self.seconds: dict[str, float] = summary["seconds"]
+        self.notes: list[str] = list(outcome.notes)
+        self.conflict: list[dict[str, Any]] = json_output.conflict_of(outcome)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """Each variable and each let over variables; empty if there is no schedule."""
+        return self._outcome.schedule.values() if self._outcome.schedule else {}
+
+    @cached_property
+    def duals(self) -> dict[str, Any]:
+        """Each constraint's duals, if they were asked for."""
+        return json_output.duals_of(self._outcome)
+
+    def to_pandas(self) -> Any:
+        """A row for each period, and a column for each entry of `values` and `duals`."""
+        from stordsl.reports.frames import schedule_frame
+
+        return schedule_frame(self._outcome)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .csv, .json, .xlsx or .html file, as `solve -o` does."""
+        saving.save(self._outcome, saving.destination(path))
+
+    def __str__(self) -> str:
+        return text.solved(self._outcome)
+
+    def __repr__(self) -> str:
+        return f"<Result of {text.title_of(self._outcome)}: {self.status}, {self.objective}>"
+
+
+class Comparison:
+    """The harness's verdict. Its attributes are the keys of `compare --json`."""
+
+    def __init__(self, verdict: Verdict) -> None:
+        self._verdict = verdict
+        self.agree: bool = verdict.agree
+        self.runs: list[Result] = [Result(outcome) for _, outcome in verdict.runs]
+        self.failures: list[str] = list(verdict.failures)
+        self.skipped: list[str] = list(verdict.skipped)
+        self.notes: list[str] = list(verdict.notes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .csv, .json, .xlsx or .html file, as `compare -o` does."""
+        saving.save(self._verdict, saving.destination(path))
+
+    def __bool__(self) -> bool:
+        return self.agree  # so that `assert compare(...)` can fail
+
+    def __str__(self) -> str:
+        return text.compared(self._verdict)
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {text.conclusion(self._verdict)}>"

@@ -1,0 +1,1 @@
+"""The checked model: its declarations, expressions, functions and units."""

@@ -1,0 +1,1 @@
+"""From the checked IR to guarded rows of coefficient times variable."""

@@ -1,0 +1,1 @@
+"""What else a solve can tell: an IIS, an unbounded ray, and duals."""

@@ -1,0 +1,56 @@
+"""Prices: what the objective gains for each unit added to the right side of a comparison.
+
+They always come from the matrix and HiGHS, so their sign does not depend on the back end.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from stordsl.binding.instance import Array
+from stordsl.ir.model import Constraint, Model
+from stordsl.ir.units import NO_UNIT, Unit
+from stordsl.matrix.arrays import Matrix
+from stordsl.solving.backends.highs import load
+from stordsl.solving.drivers import highs_run
+from stordsl.solving.protocol import Extension, Options
+
+
+@dataclass(frozen=True)
+class Dual:
+    name: str  # the constraint's; the links of a chain are `name.1`, `name.2`
+    constraint: Constraint
+    unit: Unit | None
+    array: Array  # NaN where the constraint has no row
+
+
+def find_duals(
+    matrix: Matrix, point: Array, options: Options, extension: Extension | None = None
+) -> tuple[Dual, ...] | None:
+    """From the LP with the integers fixed at `point`. None if that was not solved to the end."""
+    prices = np.zeros(0)
+    if matrix.rows:
+        highs = load((extension and extension.priced) or matrix.with_integers_fixed(point))
+        if highs_run.run(highs, options).status != "optimal":
+            return None
+        prices = np.array(highs.getSolution().row_dual)
+        if extension and extension.unpriced is not None:
+            prices[extension.unpriced] = np.nan
+    duals = []
+    for block in matrix.row_blocks:
+        constraint, array = block.constraint, np.full(prod(block.shape), np.nan)
+        array[block.places] = prices[block.span]
+        is_chain = len(constraint.operators) > 1
+        name = f"{constraint.name}.{block.link.number + 1}" if is_chain else constraint.name
+        unit = _unit(matrix.instance.model, constraint)
+        duals.append(Dual(name, constraint, unit, array.reshape(block.shape)))
+    return tuple(duals)
+
+
+def _unit(model: Model, constraint: Constraint) -> Unit | None:
+    if not (model.objective and model.objective.unit):
+        return None
+    return model.objective.unit / (constraint.unit or NO_UNIT)

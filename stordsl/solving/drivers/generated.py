@@ -1,0 +1,105 @@
+"""Runs a generated Python module as a back end, so that what users get is what is tested."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from stordsl.binding.instance import Instance
+from stordsl.errors import error
+from stordsl.ir.expressions import TIME
+from stordsl.matrix.arrays import Matrix
+from stordsl.solving.drivers.other_solvers import Interface, with_all_digits
+from stordsl.solving.protocol import Options, Solution
+from stordsl.targets.python.module import Library
+
+# Solves the library's model, and leaves the values in it. The point need only be there or None.
+Solver = Callable[[Any, Options], Solution]
+
+
+def load(source: str, name: str = "generated") -> ModuleType:
+    module = ModuleType(name)
+    exec(compile(source, f"<{name}>", "exec"), vars(module))
+    return module
+
+
+def solve_with(
+    library: Library, with_highs: Solver, others: Interface, matrix: Matrix, options: Options
+) -> Solution:
+    options = replace(options, solver=options.solver.lower())
+    if options.solver == "highs":
+        return _solve(library, with_highs, matrix, options)
+    with _quiet(), without_output(1), without_output(2):
+        others.check(options.solver)
+        solution = _solve(library, others.solve, matrix, options)
+    return with_all_digits(solution, matrix, options.solver)
+
+
+def _solve(library: Library, solver: Solver, matrix: Matrix, options: Options) -> Solution:
+    instance, started = matrix.instance, time.perf_counter()
+    with _quiet():
+        module = load(library.source(instance.model, {}), library.name)
+        # The matrix has shown that no huge param reaches the solver.
+        vars(module)["_HUGE"] = math.inf
+        try:
+            model = module.build(instance.given, options.relax)
+        except (ValueError, ArithmeticError) as fault:
+            message = f"the generated {library.name} module refused the data: {fault}"
+            raise error("E733", message, "change the data, or use --backend highs") from fault
+        if not module._prepare(model):
+            return Solution("infeasible")
+        seconds = time.perf_counter() - started
+        solution = solver(model, options)
+        solution = replace(solution, build_seconds=seconds + solution.build_seconds)
+        if solution.point is None:
+            return solution
+        values = module._values(model)
+    columns = {
+        variable.name: np.array(_in_order(values[variable.name], variable.indices, instance), float)
+        for variable in instance.model.variables
+    }
+    return replace(solution, point=matrix.as_point(columns))
+
+
+def _in_order(value: Any, indices: tuple[str, ...], instance: Instance) -> Any:
+    if not indices or indices[0] == TIME:
+        return value
+    members = instance.members[indices[0]]
+    return [_in_order(value[member], indices[1:], instance) for member in members]
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The libraries log to the terminal what a back end returns or raises."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+@contextmanager
+def without_output(descriptor: int = 1) -> Iterator[None]:
+    """Solvers write to the standard streams from C, and no option stops all of it."""
+    sys.stdout.flush()
+    saved = os.dup(descriptor)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), descriptor)
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, descriptor)
+        os.close(saved)

@@ -1,0 +1,1 @@
+"""Files on disk, the bundled folders, and progress reports."""
