@@ -16,13 +16,11 @@ from stordsl.binding.layers import Layer, Layers
 from stordsl.binding.requirements import check_requirement, check_spacing, positive_dt
 from stordsl.binding.supplied import merge
 from stordsl.data.dataset import Dataset
-from stordsl.errors import Location, Problems, StorError, error, limits, listed
+from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import DT, Model, Param
 from stordsl.language.printer import number
-
-MISSING = "E401"
 
 
 def bind(model: Model, dataset: Dataset) -> Instance:
@@ -62,7 +60,9 @@ class _Binder:
         for index in self.model.indices:
             if index.name not in self.positions:
                 remedy = f"give them with --data, as a list or in a table's column '{index.name}'"
-                self.problems.add(MISSING, f"index '{index.name}' has no members", remedy, index.at)
+                self.problems.add(
+                    Code.NO_VALUE, f"index '{index.name}' has no members", remedy, index.at
+                )
         pieces: dict[str, list[Layer]] = {}
         timeless = _timeless(self.model)
         for param in self.model.params:
@@ -111,8 +111,10 @@ class _Binder:
                 with self._collecting():
                     check_requirement(requirement, self.evaluator)
         # A division by zero only follows from the broken `require` that forbids it.
-        if any(problem.code == "E405" for problem in self.problems.found):
-            self.problems.found = [each for each in self.problems.found if each.code != "E407"]
+        if any(problem.code == Code.REQUIRE_BROKEN.text for problem in self.problems.found):
+            self.problems.found = [
+                each for each in self.problems.found if each.code != Code.UNDEFINED.text
+            ]
         self.problems.raise_any()
         if self.timeline and DT not in self.supplied.given:
             check_spacing(self.timeline, instance)
@@ -123,7 +125,7 @@ class _Binder:
         times = float(self.evaluator.number(listing.repeats, Frame()))
         if times < 1 or not times.is_integer():
             message = f"a list cannot be repeated {number(times)} times"
-            raise error("E408", message, "give a whole number from 1 up", listing.at)
+            raise error(Code.NOT_WHOLE, message, "give a whole number from 1 up", listing.at)
         return int(times)
 
     def _periods(self, pieces: dict[str, list[Layer]]) -> int | None:
@@ -139,7 +141,9 @@ class _Binder:
         (periods, (name, at)), *others = lengths.items()
         for length, (other, other_at) in others:
             message = f"'{other}' has {length:,} periods, but '{name}' ({at}) has {periods:,}"
-            self.problems.add("E403", message, "give all series the same length", other_at)
+            self.problems.add(
+                Code.SERIES_LENGTH, message, "give all series the same length", other_at
+            )
         return periods if self._is_a_horizon(periods, name, at) and not others else None
 
     def _periods_without_series(self, pieces: dict[str, list[Layer]]) -> int | None:
@@ -159,15 +163,19 @@ class _Binder:
             name = next((param.name for param in timed if param.name != DT), DT)
             message = "no series says how many periods there are"
             remedy = f"give '{name}' a list with a value for each period, such as repeat([1], 24)"
-            self.problems.add(MISSING, message, remedy, self.model.at)
+            self.problems.add(Code.NO_VALUE, message, remedy, self.model.at)
         return None
 
     def _is_a_horizon(self, periods: int, name: str, at: Location | None) -> bool:
         if periods > limits.PERIODS:
             message = f"'{name}' has {periods:.3g} periods; the limit is {limits.PERIODS:,}"
-            self.problems.add("E603", message, "split the study, or use longer periods", at)
+            self.problems.add(
+                Code.MODEL_TOO_LARGE, message, "split the study, or use longer periods", at
+            )
         elif periods == 0:
-            self.problems.add("E403", f"'{name}' is empty", "give at least one period", at)
+            self.problems.add(
+                Code.SERIES_LENGTH, f"'{name}' is empty", "give at least one period", at
+            )
         return 0 < periods <= limits.PERIODS
 
     def _length(self, piece: Layer) -> int | None:
@@ -194,7 +202,7 @@ class _Binder:
             at = next(unit.at for unit in self.model.storage_units if unit.name == param.owner)
         if param.name in self.supplied.given:
             at = self.supplied.sources[param.name][-1].at
-        raise error(MISSING, f"no value for {names}", remedy, at)
+        raise error(Code.NO_VALUE, f"no value for {names}", remedy, at)
 
     def _table(self, param: Param, pieces: list[Layer]) -> Array:
         self._refuse_gaps(param, pieces)

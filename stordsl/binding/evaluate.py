@@ -9,7 +9,7 @@ import numpy as np
 
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
-from stordsl.errors import StorError, error, limits, listed, suggest
+from stordsl.errors import Code, StorError, error, limits, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME, Expr
 from stordsl.ir.model import Variable
@@ -93,7 +93,7 @@ class Evaluator:
         if (broken := np.abs(value - nearest) > _WHOLE_WITHIN).any():
             found = f"{number(value[broken][0])}{self.when(expr, broken, frame)}"
             message = f"a period must be a whole number, but '{expression(expr)}' is {found}"
-            raise error("E408", message, "count lags and ranges in whole periods", expr.at)
+            raise error(Code.NOT_WHOLE, message, "count lags and ranges in whole periods", expr.at)
         return np.asarray(np.clip(nearest, -limits.HUGE, limits.HUGE), int)
 
     def positions(self, ref: e.Ref, frame: Frame) -> list[Array]:
@@ -154,7 +154,7 @@ class Evaluator:
         if label.text not in members:
             remedy = suggest(label.text, members, f"data makes its members {listed(members)}")
             message = f"'{label.text}' is no member of '{label.index}'"
-            raise error("E404", message, remedy, label.at)
+            raise error(Code.UNKNOWN_MEMBER, message, remedy, label.at)
         return members.index(label.text)
 
     def _refuse_if_too_wide(self, expr: Expr, frame: Frame) -> None:
@@ -168,7 +168,7 @@ class Evaluator:
                 " by zero, takes a root of a negative number, or passes 1e308"
             )
             remedy = "change the data, or work it out in a row or sum whose 'where' guards it"
-            raise error("E407", message, remedy, expr.at)
+            raise error(Code.UNDEFINED, message, remedy, expr.at)
 
 
 def entry_at(array: Array, place: Sequence[int | np.integer]) -> float:

@@ -13,13 +13,15 @@ from math import prod
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.errors import Location, error, limits
+from stordsl.errors import Code, Location, error, limits
 
 
 def refuse_if_too_many(count: float, what: str, at: Location | None) -> None:
     if count > limits.ENTRIES:
         message = f"{what} would have {count:,.0f} entries; the limit is {limits.ENTRIES:,}"
-        raise error("E603", message, "use fewer members or periods, or split the study", at)
+        raise error(
+            Code.MODEL_TOO_LARGE, message, "use fewer members or periods, or split the study", at
+        )
 
 
 @dataclass(frozen=True)

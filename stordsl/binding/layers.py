@@ -10,7 +10,7 @@ import numpy as np
 
 from stordsl.binding.supplied import Supplied, by_member
 from stordsl.data.dataset import Value
-from stordsl.errors import error, listed
+from stordsl.errors import Code, error, listed
 from stordsl.ir.expressions import TIME, Expr, ListOf
 from stordsl.ir.model import Model, Param
 
@@ -74,7 +74,7 @@ class Layers:
             remedy = "list one value for each member"
             if members != in_spec:
                 remedy = f"data gave the members of '{index}', so let it give '{param.name}' too"
-            raise error("E402", message, remedy, default.at)
+            raise error(Code.BAD_SHAPE, message, remedy, default.at)
         items: list[Expr | None] = [*default.items] * self.repeats(default)
         if in_spec is None or members == in_spec:
             return items

@@ -7,7 +7,7 @@ import numpy as np
 from stordsl.binding.evaluate import Evaluator, entry_at
 from stordsl.binding.instance import Instance
 from stordsl.data.dataset import Timeline
-from stordsl.errors import StorError, error
+from stordsl.errors import Code, StorError, error
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import DT, Param, Requirement
@@ -29,7 +29,7 @@ def check_requirement(requirement: Requirement, evaluator: Evaluator) -> None:
             message = f"the data breaks 'require {expression(condition)}'"
             message += evaluator.when(condition, broken, frame) + (values and f": {values}")
             remedy = "change these values, in the spec, in the data or with --set"
-            raise error("E405", message, remedy, condition.at or requirement.at)
+            raise error(Code.REQUIRE_BROKEN, message, remedy, condition.at or requirement.at)
 
 
 def _values_read(
@@ -68,4 +68,4 @@ def check_spacing(timeline: Timeline, instance: Instance) -> None:
         remedy = f"add --set dt={number(hours[first])}"
         if np.ptp(hours) > 1e-9:
             remedy = "give each period's length in a column 'dt', or one for all with --set dt=..."
-        raise error("E409", message, remedy, timeline.at)
+        raise error(Code.DT_CONTRADICTED, message, remedy, timeline.at)

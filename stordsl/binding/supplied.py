@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from stordsl.data.dataset import Dataset, Given, Value
-from stordsl.errors import Location, Problems, listed, suggest
+from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Model, Param
 
@@ -43,7 +43,9 @@ def merge(model: Model, dataset: Dataset) -> Supplied:
             shapes.check(each, param, each.value, param.indices)
         if each.name in model.ignored_params:
             message = f"'{each.name}' would be ignored: only the overridden 'initial' reads it"
-            shapes.problems.add("E214", message, "leave it out, or remove the override", each.at)
+            shapes.problems.add(
+                Code.IGNORED_PARAM, message, "leave it out, or remove the override", each.at
+            )
     shapes.problems.raise_any()
     notes = []
     for name, layers in sources.items():
@@ -101,7 +103,7 @@ class _Shapes:
             head = f"{param.name}[{','.join(param.indices)}]".removesuffix("[]")
             message = f"this value does not have the shape of '{head}'"
             remedy = "give a number, or nest lists in the order of the indices"
-            self.problems.add("E402", message, remedy, given.at)
+            self.problems.add(Code.BAD_SHAPE, message, remedy, given.at)
         elif isinstance(value, dict):
             for member, part in value.items():
                 self._member(given, member, axes[0])
@@ -115,7 +117,7 @@ class _Shapes:
             remedy = "give one value for each member, or an object keyed by member"
             if TIME in axes:
                 remedy += "; a series goes inside a member's entry"
-            self.problems.add("E402", message, remedy, given.at)
+            self.problems.add(Code.BAD_SHAPE, message, remedy, given.at)
         elif isinstance(value, list) or value.ndim > 1:
             for part in value:
                 self.check(given, param, part, axes[1:])
@@ -125,4 +127,6 @@ class _Shapes:
             members = self.members[index]
             remedy = suggest(member, members, f"its members are {listed(members)}")
             message = f"'{member}', in '{given.name}', is no member of '{index}'"
-            self.problems.add("E404", message, remedy, given.member_at.get(member, given.at))
+            self.problems.add(
+                Code.UNKNOWN_MEMBER, message, remedy, given.member_at.get(member, given.at)
+            )

@@ -7,7 +7,7 @@ import typer
 
 from stordsl.cli import options
 from stordsl.cli.terminal import no_traceback, note, say, say_bytes
-from stordsl.errors import error
+from stordsl.errors import Code, error
 
 _FOLDER = Path("generated")
 
@@ -37,7 +37,7 @@ def generate(
 
         chosen = find_target(target)
         if spec is None and (storage or settings or data):
-            raise error("E710", "--storage, --set and --data need a SPEC", "name the spec")
+            raise error(Code.BAD_OPTION, "--storage, --set and --data need a SPEC", "name the spec")
         if spec is None:
             suitable = (x for x in bundled_specs() if chosen.takes_storages or x.kind == "case")
             files = {(output or _FOLDER) / (x.name + chosen.suffix): Study(x) for x in suitable}

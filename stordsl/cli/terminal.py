@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import typer
 
-from stordsl.errors import StorError, error
+from stordsl.errors import Code, StorError, error
 from stordsl.system.progress import Progress, Report, silent
 
 DONE, NO, BAD_INPUT, UNDECIDED = range(4)
@@ -59,11 +59,15 @@ def _as_stor_error(failure: Exception) -> StorError:
     if isinstance(failure, StorError):
         return failure
     if isinstance(failure, MemoryError):
-        return error("E606", "this machine ran out of memory", "use fewer members or periods")
+        return error(
+            Code.OUT_OF_MEMORY, "this machine ran out of memory", "use fewer members or periods"
+        )
     if isinstance(failure, OSError):
-        return error("E701", f"the system refused: {failure}", "check the disk and the output")
+        return error(
+            Code.CANNOT_WRITE, f"the system refused: {failure}", "check the disk and the output"
+        )
     remedy = "this is a fault in stordsl; please report it, run with STORDSL_TRACEBACK=1"
-    return error("E799", f"internal error: {type(failure).__name__}: {failure}", remedy)
+    return error(Code.INTERNAL, f"internal error: {type(failure).__name__}: {failure}", remedy)
 
 
 def _refuse(failure: StorError, as_json: bool) -> None:

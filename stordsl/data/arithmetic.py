@@ -6,7 +6,7 @@ import math
 import re
 
 from stordsl.data.names import quoted
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 from stordsl.ir.model import Param
 from stordsl.language.compiler import compile_spec
 from stordsl.language.constants import constant
@@ -28,5 +28,7 @@ def evaluate(text: str, name: str, at: Location) -> float:
             pass
     if value is None or not math.isfinite(value):
         message = f"'{name}' must be a finite number, not {quoted(text)}"
-        raise error("E508", message, "write a number, or arithmetic on numbers such as 1/12", at)
+        raise error(
+            Code.BAD_VALUE, message, "write a number, or arithmetic on numbers such as 1/12", at
+        )
     return value

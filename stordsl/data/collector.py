@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from stordsl.data.dataset import Dataset, Given, Timeline, Value
 from stordsl.data.members import Offer, Source, decide, respell
 from stordsl.data.names import Names, Spellings, Target
-from stordsl.errors import Location, error, listed
+from stordsl.errors import Code, Location, error, listed
 from stordsl.ir.model import Index, Model, Param
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ class Collector:
         name = f"{target.name}[{', '.join(target.members)}]" if target.members else target.name
         if name in self._once:
             message = f"'{name}' is given twice: here and at {self._once[name]}"
-            raise error("E507", message, "keep one of them", at)
+            raise error(Code.GIVEN_TWICE, message, "keep one of them", at)
         self._once[name] = at
 
     def _mention(

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from stordsl.data.cells import Kind
 from stordsl.data.names import folded, quoted
 from stordsl.data.table import Table
-from stordsl.errors import Location, StorError, error, suggest
+from stordsl.errors import Code, Location, StorError, error, suggest
 
 _MOST_LISTED = 40
 
@@ -70,4 +70,9 @@ def _choose(table: Table, message: str, places: Sequence[int], hint: str = "") -
     if len(places) > _MOST_LISTED:
         shown.append(f"\n      and {len(places) - _MOST_LISTED} more")
     remedy = f"{hint} name one as FILE#COLUMN, by its number or a part of its header:".lstrip()
-    return error("E515", message, remedy + "".join(shown), Location(table.file, table.header_line))
+    return error(
+        Code.UNKNOWN_COLUMN,
+        message,
+        remedy + "".join(shown),
+        Location(table.file, table.header_line),
+    )

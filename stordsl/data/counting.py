@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from stordsl.data.cells import Kind, is_missing, names_time
 from stordsl.data.names import quoted
 from stordsl.data.table import Table
-from stordsl.errors import error
+from stordsl.errors import Code, error
 
 PERIODS_IN_A_DAY = (24, 48, 96, 288)
 _HOURS = re.compile(r"([01]?[0-9]|2[0-4])\s?[-–]\s?([01]?[0-9]|2[0-4])")
@@ -108,7 +108,7 @@ def refuse_summaries(table: Table, place: int) -> None:
     for cell in dict.fromkeys(cells):
         if cell[:3].isalpha() and period_number(cell) is None and not is_missing(cell):
             message = f"{quoted(cell)} is no period like the others, and may sum them up"
-            raise error("E510", message, "delete the row", table.at(cells.index(cell), place))
+            raise error(Code.BAD_ROW, message, "delete the row", table.at(cells.index(cell), place))
 
 
 def _numbers(table: Table, place: int) -> NDArray[np.float64]:

@@ -13,7 +13,7 @@ from stordsl.data.decimals import is_number
 from stordsl.data.names import quoted
 from stordsl.data.stamps import is_stamp
 from stordsl.data.table import Grid, check_size, spread
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 
 # A tie goes to the earlier one: commas and spaces also stand inside numbers.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -65,7 +65,7 @@ def _rows(lines: list[str], delimiter: str, file: str) -> tuple[list[_Row], Sequ
     except csv.Error:
         message = "a quote opens on this line and does not close, or a cell is far too long"
         remedy = "close the quote, or remove it"
-        raise error("E510", message, remedy, Location(file, starts[-1])) from None
+        raise error(Code.BAD_ROW, message, remedy, Location(file, starts[-1])) from None
     return rows, starts
 
 
@@ -149,4 +149,6 @@ def _commas_divide(lines: list[str], file: str, several_columns: bool) -> bool:
         return False
     message = f"{quoted(values[0])} may be one number, or columns divided by a comma"
     remedy = "add a header line that names each column, or a first line 'sep=;' for one column"
-    raise error("E513", message, f"{remedy} or 'sep=,' for several", Location(file, first + 1))
+    raise error(
+        Code.AMBIGUOUS, message, f"{remedy} or 'sep=,' for several", Location(file, first + 1)
+    )

@@ -13,7 +13,7 @@ from stordsl.data.counting import PERIODS_IN_A_DAY
 from stordsl.data.names import quoted
 from stordsl.data.stamps import DAY, HOUR, Stamps
 from stordsl.data.timeline import Periods
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 
 _NIGHT = range(4)  # the hours of a day in which clocks change
 
@@ -46,7 +46,7 @@ def periods_by_day(
         if labels[row] == labels[row - 1]:
             message = f"{quoted(labels[row])} comes twice, and no clock change explains it"
             remedy = "keep one row for each period: of several nodes or areas, keep one's rows"
-        return error("E521", message, remedy, at(row))
+        return error(Code.BROKEN_TIME_AXIS, message, remedy, at(row))
 
     skipped: list[int] = []
     gaps = set(empty)
@@ -65,7 +65,9 @@ def periods_by_day(
         starts_late = day is days[0] and (places is None or places[0] != 0)
         if lacking < 0 or (lacking and not starts_late and day is not days[-1]):
             message = f"the day of {quoted(labels[day.start])} has {len(day)} rows, not {usual}"
-            raise error("E521", message, "give one row for each period", at(day.start))
+            raise error(
+                Code.BROKEN_TIME_AXIS, message, "give one row for each period", at(day.start)
+            )
         blank = [row for row in day if row in gaps]
         is_night_hour = per_hour and len(blank) == per_hour and blank[-1] in day[: 4 * per_hour]
         if is_night_hour and blank[-1] - blank[0] < per_hour and _changes(midnight, HOUR):

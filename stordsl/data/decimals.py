@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.names import quoted
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 
 
 class Stored(str):
@@ -74,7 +74,7 @@ def read_numbers(
             f"{quoted(cells[one])} in line {at(one).line} has a "
             f"decimal {_MARK_NAMES[marks[cells[one]]]}"
         )
-        raise error("E512", message, "write the whole column in one way", at(other))
+        raise error(Code.MIXED_DECIMALS, message, "write the whole column in one way", at(other))
     doubtful = {c for c, text in bare.items() if marks[c] and ("." in text or "," in text)}
     if not shown and doubtful:
         shown = context()
@@ -85,7 +85,7 @@ def read_numbers(
             readings = " or ".join(f"{_value(bare[cells[row]], mark):g}" for mark in _FORMATS)
             message = f"{quoted(cells[row])} may be {readings}, and no other number tells which"
             remedy = "save the numbers without thousands separators, or add a 0 to these decimals"
-            raise error("E513", message, remedy, at(row))
+            raise error(Code.AMBIGUOUS, message, remedy, at(row))
     mark = min(shown, default=".")
     values = {cell: _value(text, mark) if marks[cell] else math.nan for cell, text in bare.items()}
     return _finite([float(c) if isinstance(c, Stored) else values[c] for c in cells])

@@ -18,7 +18,7 @@ from stordsl.data.periods import read_periods
 from stordsl.data.table import Table
 from stordsl.data.timecolumns import TimeColumns
 from stordsl.data.timeline import Periods
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
 _Key = tuple[str, ...]
@@ -61,19 +61,19 @@ def column_numbers(table: Table, place: int) -> NDArray[np.float64]:
     """The column's numbers, with NaN for the cells that hold none."""
     if table.kind(place) == Kind.STAMP:
         message = f"{table.title(place)} holds dates or times, which are no values"
-        raise error("E511", message, "name a column of numbers", table.header_at(place))
+        raise error(Code.BAD_CELL, message, "name a column of numbers", table.header_at(place))
     numbers = table.numbers(place)
     if np.isnan(numbers).all() and len(numbers) > 1:
         found = f"is all {quoted(table.cells(place)[0])}" if table.cells(place)[0] else "is empty"
         found = found if len(set(table.cells(place))) == 1 else "holds no number"
         remedy = "name a column of numbers, or fill this one"
-        raise error("E511", f"{table.title(place)} {found}", remedy, table.at(0, place))
+        raise error(Code.BAD_CELL, f"{table.title(place)} {found}", remedy, table.at(0, place))
     lines = table.lines
     if lines[-1] - lines[0] >= len(lines) and len(table.places) == 1:
         line = next(line + 1 for line, following in pairwise(lines) if following > line + 1)
         remedy = "write a number there, or delete the row if no value is missing"
         at = Location(table.file, line, place + 1)
-        raise error("E511", f"{table.title(place)} is empty here", remedy, at)
+        raise error(Code.BAD_CELL, f"{table.title(place)} is empty here", remedy, at)
     return numbers
 
 
@@ -124,7 +124,9 @@ class Entries:
             if rows and not has_time:
                 message = f"{quoted(', '.join(key))} also has line {table.lines[rows[0]]}"
                 remedy = "keep one row for each member; a series needs a column 't'"
-                raise error("E507", message, remedy, table.at(row, min(self._keys.values())))
+                raise error(
+                    Code.GIVEN_TWICE, message, remedy, table.at(row, min(self._keys.values()))
+                )
             rows.append(row)
         return {key: np.array(rows) for key, rows in groups.items()}
 
@@ -161,7 +163,7 @@ class Entries:
                         message = f"this member's periods differ from those of line {line}"
                         remedy = "give each member a row for every period, in the same order"
                         at = table.at(rows[-1] if own is None else own, place)
-                        raise error("E521", message, remedy, at)
+                        raise error(Code.BROKEN_TIME_AXIS, message, remedy, at)
 
     def _check_numbers(self) -> None:
         used = np.zeros(len(self._table.rows), dtype=bool)
@@ -207,4 +209,9 @@ class Entries:
         remedy = "give it in a table of its own, or with --set"
         if absent:
             remedy = f"add a column '{absent[0]}' that names each row's member"
-        return error("E516", f"{message}gives another", remedy, self._table.at(row, column.place))
+        return error(
+            Code.CONFLICTING_ROWS,
+            f"{message}gives another",
+            remedy,
+            self._table.at(row, column.place),
+        )

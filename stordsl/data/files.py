@@ -16,7 +16,7 @@ from stordsl.data.jsonfile import give_json, give_json_value
 from stordsl.data.names import Target
 from stordsl.data.sources import Source, split_reference
 from stordsl.data.table import Grid, Table
-from stordsl.errors import Location, Problem, StorError, error, limits, listed
+from stordsl.errors import Code, Location, Problem, StorError, error, limits, listed
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index, Param
 from stordsl.system.textfile import expanded, read_text, unreadable
@@ -32,7 +32,7 @@ def give_named(into: Collector, target: Target, reference: str, at: Location) ->
     is_value = re.fullmatch(r"[-+\d.,]*|[\[{].*", reference.strip(), re.DOTALL)
     if is_value and not os.path.lexists(file):
         remedy = f"write {target.name}=FILE#COLUMN, or give a value with --set"
-        raise error("E503", "this names no file", remedy, at)
+        raise error(Code.BAD_DATA_ARGUMENT, "this names no file", remedy, at)
     if file.lower().endswith(".json") and not wanted:
         give_json_value(into, target, read_text(expanded(file), limits.DATA_BYTES), file)
         return
@@ -67,7 +67,7 @@ def _give_folder(into: Collector, folder: str) -> None:
     ]
     if not names:
         remedy = "put .csv, .xlsx or .json files in it; its subfolders are not read"
-        raise error("E514", "the folder holds no table", remedy, Location(folder))
+        raise error(Code.NO_DATA, "the folder holds no table", remedy, Location(folder))
     problems: list[Problem] = []
     for name in names:
         try:
@@ -95,7 +95,7 @@ def _give_file(into: Collector, file: str, only_sheet: str) -> None:
     for name in [name for name in sheets if len(sheets) > 1 and _is_prose(into, name)]:
         into.notes.append(f"{sheets.pop(name).file} is taken for notes, and not read")
     if not sheets:
-        raise error("E514", "there is no data here", "check the file", Location(file))
+        raise error(Code.NO_DATA, "there is no data here", "check the file", Location(file))
     for name, grid in sheets.items():
         is_unnamed = len(sheets) == 1 and not into.names.find(name)
         _give_grid(into, grid, Path(file).stem if is_unnamed else name)
@@ -160,7 +160,9 @@ def _named_table(source: Source, target: Target, wanted: str) -> tuple[Table, st
     if len(grids) == 1:
         return table_of(grids.popitem()[1], wanted), wanted
     message = f"the workbook has the sheets {listed(grids)}"
-    raise error("E515", message, "name one, as in FILE#SHEET!COLUMN", Location(source.file))
+    raise error(
+        Code.UNKNOWN_COLUMN, message, "name one, as in FILE#SHEET!COLUMN", Location(source.file)
+    )
 
 
 def _has_numbers(grid: Grid) -> bool:

@@ -14,7 +14,7 @@ from stordsl.data.collector import Collector
 from stordsl.data.entries import Part
 from stordsl.data.names import Target
 from stordsl.data.table import Table, check_size
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
 
@@ -81,7 +81,7 @@ def _is_transposed(frame: Any, axes: tuple[str, ...]) -> bool:
 def _table(into: Collector, frame: Any, axes: tuple[str, ...], at: Location) -> Table:
     """`frame` with its index in front. Its unnamed levels stand for `axes`."""
     if frame.empty and (not len(frame.index) or _is_default(frame.index)):
-        raise error("E514", "there is no data here", "give at least one value", at)
+        raise error(Code.NO_DATA, "there is no data here", "give at least one value", at)
     check_size(at.file, *frame.shape)
     header, columns = [], []
     levels = map(frame.index.get_level_values, range(frame.index.nlevels))

@@ -20,7 +20,7 @@ from stordsl.data.cells import (
 from stordsl.data.decimals import is_number
 from stordsl.data.names import folded, quoted
 from stordsl.data.table import Grid, Table, spread
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 
 _MOST_TITLES = 200
 _TYPED = (Kind.NUMBER, Kind.STAMP)
@@ -47,14 +47,14 @@ class Expected:
 
 def find_table(grid: Grid, expected: Expected) -> Table:
     if not grid.rows:
-        raise error("E514", "there is no data here", "check the file", Location(grid.file))
+        raise error(Code.NO_DATA, "there is no data here", "check the file", Location(grid.file))
     top = _Top(grid, expected)
     row = top.header_row()
     start = top.body_start(row)
     header = top.names(row, start)
     if start == len(grid.rows):
         at = Location(grid.file, grid.lines[-1])
-        raise error("E514", "no row of data follows the header", "check the file", at)
+        raise error(Code.NO_DATA, "no row of data follows the header", "check the file", at)
     stop = len(grid.rows) - (not expected.rows_stand_alone and _has_end_mark(grid.rows[start:]))
     rows = grid.rows[start:stop]
     widths = set(map(len, rows))
@@ -162,7 +162,7 @@ class _Top:
         cell = rows[last][min(self._typed)]
         message = f"{quoted(cell)} may be the header below a title, or a value that is no number"
         remedy = "if it is the header, name it after '#' or put an empty line above it"
-        raise error("E513", message, remedy, Location(self._grid.file, lines[last]))
+        raise error(Code.AMBIGUOUS, message, remedy, Location(self._grid.file, lines[last]))
 
     def _score(self, row: Sequence[str]) -> int:
         """How much the row looks like the expected header: 4 for each exact name."""
@@ -239,7 +239,9 @@ class _Top:
     def _header_or_values(self, row: int) -> StorError:
         message = "this row may be the header, or the first values"
         remedy = "name the column by its header, or add a header of words above the values"
-        return error("E513", message, remedy, Location(self._grid.file, self._grid.lines[row]))
+        return error(
+            Code.AMBIGUOUS, message, remedy, Location(self._grid.file, self._grid.lines[row])
+        )
 
 
 def _stripped(row: Sequence[str]) -> list[str]:
@@ -277,7 +279,7 @@ def _shifted(table: Table, row: int, others: str) -> StorError:
     count = len(table.rows[row])
     message = f"this row has {count} cell{'s' * (count > 1)}, but {others}"
     remedy = f"give each row all its cells, and quote any that holds {table.delimiter!r}"
-    return error("E510", message, remedy, Location(table.file, table.lines[row], count))
+    return error(Code.BAD_ROW, message, remedy, Location(table.file, table.lines[row], count))
 
 
 def _check_no_total(table: Table) -> None:
@@ -285,4 +287,4 @@ def _check_no_total(table: Table) -> None:
         if _SUMMARY.fullmatch(cell.strip()) and table.sample(place)[0] != cell.strip():
             message = f"the last row, {quoted(cell.strip())}, sums up the others"
             remedy = "delete it, or rename it if it is data"
-            raise error("E510", message, remedy, table.at(len(table.rows) - 1, place))
+            raise error(Code.BAD_ROW, message, remedy, table.at(len(table.rows) - 1, place))

@@ -6,7 +6,7 @@ import re
 
 from stordsl.data.names import Settable, quoted
 from stordsl.data.table import Table
-from stordsl.errors import StorError, error
+from stordsl.errors import Code, StorError, error
 
 _SPELLINGS = {
     "€": "eur",
@@ -34,7 +34,7 @@ def is_unit_of(declared: Settable, unit: str) -> bool:
 def unit_fault(declared: Settable, table: Table, place: int, unit: str) -> StorError:
     message = _mismatch(declared, table.header[place], unit)
     remedy = "convert the column, or take the unit out of its header"
-    return error("E517", message, remedy, table.header_at(place))
+    return error(Code.COLUMN_UNIT, message, remedy, table.header_at(place))
 
 
 def check_unit(declared: Settable, table: Table, place: int, strict: bool) -> list[str]:

@@ -11,7 +11,7 @@ from itertools import accumulate
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target
 from stordsl.data.objects import Pairs, Route, give_all, give_object, too_many_periods
-from stordsl.errors import Location, StorError, error, limits
+from stordsl.errors import Code, Location, StorError, error, limits
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 _GAP = re.compile(r"[\s,:]*")
@@ -23,7 +23,7 @@ DECODER = json.JSONDecoder(object_pairs_hook=Pairs, parse_int=float)
 def give_json(into: Collector, text: str, file: str) -> None:
     document = _Document(text, file)
     if not isinstance(parsed := document.parse(), Pairs):
-        raise error("E504", "the JSON names no param", _SHAPE, document.locate(()))
+        raise error(Code.BAD_JSON, "the JSON names no param", _SHAPE, document.locate(()))
     give_all(into, parsed, document.locate)
 
 
@@ -35,7 +35,7 @@ def give_json_value(into: Collector, target: Target, text: str, file: str) -> No
 
 def too_deep(at: Location) -> StorError:
     message = f"nesting is deeper than the limit of {limits.NESTING} brackets"
-    return error("E602", message, "data needs one level for each index", at)
+    return error(Code.TOO_DEEP, message, "data needs one level for each index", at)
 
 
 class _Document:
@@ -53,7 +53,7 @@ class _Document:
             if self._text.strip():
                 remedy = "JSON takes double quotes, decimal points, no comments and no last comma"
             message = f"this is not JSON: {fault.msg.removesuffix(' at').lower()}"
-            raise error("E504", message, remedy, self._place(fault.pos)) from None
+            raise error(Code.BAD_JSON, message, remedy, self._place(fault.pos)) from None
 
     def locate(self, route: Route) -> Location:
         shown = start = self._skip(0)
@@ -66,7 +66,9 @@ class _Document:
     def _check_limits(self) -> None:
         if self._text.count(",") > limits.ENTRIES:
             message = f"the file has more than {limits.ENTRIES:,} entries"
-            raise error("E604", message, "make the model smaller", Location(self._file))
+            raise error(
+                Code.MODEL_TOO_LARGE, message, "make the model smaller", Location(self._file)
+            )
         depth = previous = 0
         for token in _STRING_OR_BRACKET.finditer(self._text):
             if self._text.count(",", previous, token.start()) >= limits.PERIODS:

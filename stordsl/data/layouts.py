@@ -18,7 +18,7 @@ from stordsl.data.members import Source
 from stordsl.data.names import Names, Target, folded
 from stordsl.data.table import Table
 from stordsl.data.timecolumns import time_columns
-from stordsl.errors import Problem, StorError, error
+from stordsl.errors import Code, Problem, StorError, error
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
 
@@ -45,7 +45,7 @@ def give_table(into: Collector, table: Table) -> None:
         raise StorError(*problems[:5])
     if not keys and not columns:
         remedy = "head each column with the name of a param"
-        raise error("E505", "no column names a param", remedy, table.header_at(0))
+        raise error(Code.UNKNOWN_DATA_NAME, "no column names a param", remedy, table.header_at(0))
     parts = Entries(table, keys, time, list(columns.values())).parts()
     offer_keys(into, table, keys, alone=not time)
     for target, part in parts.items():
@@ -141,13 +141,20 @@ def _member_columns(target: Target, table: Table, places: Sequence[int], axis: s
     headers = [table.header[place] for place in places]
     if all(map(is_number, headers)) and not all(map(str.isdigit, headers)):
         message = f"the first row holds values, where it should name members of '{axis}'"
-        raise error("E505", message, "add a header above it", table.header_at(places[0]))
+        raise error(
+            Code.UNKNOWN_DATA_NAME, message, "add a header above it", table.header_at(places[0])
+        )
     columns: dict[str, Column] = {}
     for place in places:
         member = without_unit(target.declared, table, place)
         if not member:
             remedy = f"head it with a member of '{axis}', or delete it"
-            raise error("E505", f"{table.title(place)} has no name", remedy, table.header_at(place))
+            raise error(
+                Code.UNKNOWN_DATA_NAME,
+                f"{table.title(place)} has no name",
+                remedy,
+                table.header_at(place),
+            )
         if member in columns:
             raise _twice(table, place, columns[member].place)
         columns[member] = Column(place, target, {axis: member})
@@ -169,7 +176,9 @@ def _target(names: Names, table: Table, place: int) -> Target:
     header, at = table.header[place], table.header_at(place)
     advice = "name the file after a param, or pick one column with NAME=FILE#COLUMN"
     if not header:
-        raise error("E505", f"{table.title(place)} has no name", f"name it, or {advice}", at)
+        raise error(
+            Code.UNKNOWN_DATA_NAME, f"{table.title(place)} has no name", f"name it, or {advice}", at
+        )
     if not is_name(names, header):
         raise names.unknown(header, at, advice)
     if not (parts := _WITH_UNIT.fullmatch(header)):
@@ -187,4 +196,4 @@ def _target(names: Names, table: Table, place: int) -> Target:
 
 def _twice(table: Table, place: int, earlier: int) -> StorError:
     message = f"{table.title(place)} repeats column {earlier + 1}"
-    return error("E507", message, "keep one of them", table.header_at(place))
+    return error(Code.GIVEN_TWICE, message, "keep one of them", table.header_at(place))

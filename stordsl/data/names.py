@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stordsl.errors import Location, StorError, error, listed, suggest
+from stordsl.errors import Code, Location, StorError, error, listed, suggest
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index, Model, Param
 
@@ -98,7 +98,9 @@ class Names:
         if len(members) > len(declared.indices) - declared.timed:
             over = f"[{', '.join(declared.indices)}]" if declared.indices else "nothing"
             message = f"{quoted(text)} is no entry of '{declared.name}', which runs over {over}"
-            raise error("E503", message, "name members only, and give a series whole", at)
+            raise error(
+                Code.BAD_DATA_ARGUMENT, message, "name members only, and give a series whole", at
+            )
         return Target(declared, tuple(map(unquoted, members)))
 
     def unknown(self, text: str, at: Location, advice: str = "") -> StorError:
@@ -106,10 +108,12 @@ class Names:
         known = f"'{self.model.name}' takes {listed(self._settable, 20)}"
         if symbol and symbol.name not in self._settable:
             kind = "is computed by the spec" if isinstance(symbol, Param) else "is a decision"
-            return error("E506", f"'{symbol.name}' {kind}, so data cannot give it", known, at)
+            return error(
+                Code.NOT_A_PARAM, f"'{symbol.name}' {kind}, so data cannot give it", known, at
+            )
         message = f"'{self.model.name}' has no param or index {quoted(text.strip())}"
         remedy = suggest(text.strip(), self._settable, f"{advice}; {known}" if advice else known)
-        return error("E505", message, remedy, at)
+        return error(Code.UNKNOWN_DATA_NAME, message, remedy, at)
 
 
 def unquoted(text: str) -> str:

@@ -16,7 +16,7 @@ from stordsl.data.collector import Collector
 from stordsl.data.dataset import Value
 from stordsl.data.members import member_text
 from stordsl.data.names import Target, folded, quoted
-from stordsl.errors import Location, Problem, StorError, error, limits
+from stordsl.errors import Code, Location, Problem, StorError, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
 
@@ -70,7 +70,7 @@ def give_object(
 
 def too_many_periods(subject: str, at: Location) -> StorError:
     message = f"{subject} is longer than the limit of {limits.PERIODS:,} periods"
-    return error("E603", message, "shorten the horizon, or use longer periods", at)
+    return error(Code.MODEL_TOO_LARGE, message, "shorten the horizon, or use longer periods", at)
 
 
 def _pairs(value: Mapping[Any, object] | Pairs) -> Iterable[tuple[object, object]]:
@@ -159,7 +159,9 @@ class _Converter:
         self._entries += len(items)
         if self._entries > limits.ENTRIES:
             message = f"'{self._target.name}' has more than {limits.ENTRIES:,} entries"
-            raise error("E604", message, "make the model smaller", self._locate(route[:1]))
+            raise error(
+                Code.MODEL_TOO_LARGE, message, "make the model smaller", self._locate(route[:1])
+            )
         return items
 
     def _scalar(self, value: object, route: Route) -> Value:
@@ -191,11 +193,11 @@ class _Converter:
 
     def _wrong(self, value: object, route: Route, needed: str, remedy: str) -> StorError:
         message = f"{self._subject(route)} must be {needed}, not {_describe(value)}"
-        return error("E508", message, remedy, self._locate(route))
+        return error(Code.BAD_VALUE, message, remedy, self._locate(route))
 
     def _twice(self, member: str, route: Route) -> StorError:
         message = f"'{self._target.name}' names {quoted(member)} twice"
-        return error("E507", message, "keep one of them", self._locate(route))
+        return error(Code.GIVEN_TWICE, message, "keep one of them", self._locate(route))
 
 
 def _is_collection(value: object) -> bool:

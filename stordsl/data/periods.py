@@ -17,7 +17,7 @@ from stordsl.data.stamps import DAY, HOUR, clock_seconds, from_digits, has_clock
 from stordsl.data.table import Table
 from stordsl.data.timecolumns import TimeColumns, date_cells
 from stordsl.data.timeline import Periods, spaced_periods, span
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
 _UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=^\d\d:\d\d)[-–]")
@@ -129,4 +129,4 @@ def _check_count(table: Table, time: TimeColumns, place: int, counts: NDArray[np
         before, after = map(quoted, _numbers_written(table, time)[row - 1 : row + 1])
         message = f"{table.title(place)} goes from {before} to {after}"
         remedy = "give one row for each period, in order; or rename a column that is not the time"
-        raise error("E521", message, remedy, table.at(row, place))
+        raise error(Code.BROKEN_TIME_AXIS, message, remedy, table.at(row, place))

@@ -12,7 +12,7 @@ from stordsl.data.jsonfile import give_json
 from stordsl.data.names import quoted
 from stordsl.data.objects import Route, give_all, is_pandas
 from stordsl.data.settings import ASSIGNMENT, give_setting
-from stordsl.errors import Location, Problem, StorError, error, limits
+from stordsl.errors import Code, Location, Problem, StorError, error, limits
 from stordsl.ir.model import Model
 from stordsl.system.textfile import expanded, read_text
 
@@ -58,7 +58,9 @@ def _give_item(into: Collector, item: object) -> None:
         give_frame(into, item, Location("data"))
     else:
         remedy = f'give values by name, as in {{"demand": [10, 36]}}, or {_FORMS}'
-        raise error("E503", f"data of type {type(item).__name__} names no param", remedy)
+        raise error(
+            Code.BAD_DATA_ARGUMENT, f"data of type {type(item).__name__} names no param", remedy
+        )
 
 
 def _in_mapping(route: Route) -> Location:
@@ -67,7 +69,12 @@ def _in_mapping(route: Route) -> Location:
 
 def _give_text(into: Collector, text: str) -> None:
     if not text.strip():
-        raise error("E503", "the data's file name is empty", f"give {_FORMS}", Location("--data"))
+        raise error(
+            Code.BAD_DATA_ARGUMENT,
+            "the data's file name is empty",
+            f"give {_FORMS}",
+            Location("--data"),
+        )
     assignment = ASSIGNMENT.fullmatch(text)
     # A file may have `=` in its name; a param never has a slash in its own.
     is_path = not assignment or os.path.lexists(text) or "/" in assignment[1].partition("[")[0]

@@ -9,7 +9,7 @@ from stordsl.data.collector import Collector
 from stordsl.data.jsonfile import DECODER, too_deep
 from stordsl.data.names import Target, quoted, unquoted
 from stordsl.data.objects import Pairs, give_object
-from stordsl.errors import Location, StorError, error, limits
+from stordsl.errors import Code, Location, StorError, error, limits
 
 # The first `=` outside an entry's brackets.
 ASSIGNMENT = re.compile(r"([^=\[\]]+(?:\[[^\]]*\])?\s*)=(.*)", re.DOTALL)
@@ -26,7 +26,7 @@ def give_setting(into: Collector, setting: str) -> None:
     assignment = ASSIGNMENT.fullmatch(unquoted(setting.strip()))
     if not assignment or not assignment[2].strip():
         remedy = "write NAME=VALUE, such as --set dt=0.25 or --set 'demand=[10,36]'"
-        raise error("E503", f"{quoted(setting)} sets no value", remedy, at)
+        raise error(Code.BAD_DATA_ARGUMENT, f"{quoted(setting)} sets no value", remedy, at)
     target = into.names.target(assignment[1], at)
     give_object(into, target, _Typed(target, at).whole(assignment[2].strip()), lambda _: at)
 
@@ -44,7 +44,7 @@ class _Typed:
             if _COMMA_IN_NUMBER.fullmatch(text) or _LEADING_ZERO.search(text):
                 message = f"a comma in {quoted(text)} may be part of a number"
                 remedy = "write numbers as 1022.5, with a decimal point, and lists as [10, 36]"
-                raise error("E513", message, remedy, self._at)
+                raise error(Code.AMBIGUOUS, message, remedy, self._at)
         return self._value(f"[{text}]" if len(self._split(text, ",")) > 1 else text)
 
     def _value(self, text: str) -> object:
@@ -76,7 +76,9 @@ class _Typed:
         parts = self._split(text, ":")
         if len(parts) != 2:
             remedy = "write an object as {a: 5, b: 7}"
-            raise error("E503", f"{quoted(text)} is not MEMBER: VALUE", remedy, self._at)
+            raise error(
+                Code.BAD_DATA_ARGUMENT, f"{quoted(text)} is not MEMBER: VALUE", remedy, self._at
+            )
         return _text(parts[0].strip()), self._value(parts[1])
 
     def _split(self, text: str, separator: str) -> list[str]:
@@ -97,7 +99,7 @@ class _Typed:
 
     def _unbalanced(self) -> StorError:
         remedy = "close each bracket, and quote the whole setting if it holds spaces"
-        return error("E503", "the brackets do not match", remedy, self._at)
+        return error(Code.BAD_DATA_ARGUMENT, "the brackets do not match", remedy, self._at)
 
 
 def _text(text: str) -> str:

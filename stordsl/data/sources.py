@@ -9,7 +9,7 @@ from pathlib import Path
 from stordsl.data.csvfile import read_grid
 from stordsl.data.names import Spellings, quoted, unquoted
 from stordsl.data.table import Grid
-from stordsl.errors import Location, error, limits, listed, suggest
+from stordsl.errors import Code, Location, error, limits, listed, suggest
 from stordsl.system.textfile import decode, expanded, read_bytes
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -58,4 +58,6 @@ class Source:
         remedy = suggest(name, self.sheets, f"the sheets are {listed(self.sheets)}")
         if not self._workbook:
             remedy = "to read one column, write NAME=FILE#COLUMN"
-        raise error("E515", f"there is no sheet {quoted(name)}", remedy, Location(self.file))
+        raise error(
+            Code.UNKNOWN_COLUMN, f"there is no sheet {quoted(name)}", remedy, Location(self.file)
+        )

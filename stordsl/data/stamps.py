@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.names import quoted
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -214,4 +214,4 @@ def _month_names() -> Any:
 def _no_stamp(cell: str, at: Location) -> StorError:
     message = f"{quoted(cell)} is no date or time" if cell else "this row has no date or time"
     remedy = "write it like the others, as in 2024-01-31 23:00, or delete a row that is no period"
-    return error("E520", message, remedy, at)
+    return error(Code.BAD_TIMESTAMP, message, remedy, at)

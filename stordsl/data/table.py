@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from stordsl.data.cells import Kind, is_missing, usual_kind
 from stordsl.data.decimals import is_number, read_numbers, shown_marks
 from stordsl.data.names import quoted
-from stordsl.errors import Location, StorError, error, limits
+from stordsl.errors import Code, Location, StorError, error, limits
 
 _SAMPLE = 40
 _Item = TypeVar("_Item")
@@ -97,7 +97,7 @@ class Table(Grid):
             remedy = "this formula has no saved result: open the file in a spreadsheet and save it"
         elif is_number(cell):
             found, remedy = f"holds {quoted(cell)}, which is too large", "keep numbers below 1e308"
-        return error("E511", f"{self.title(place)} {found}", remedy, self.at(row, place))
+        return error(Code.BAD_CELL, f"{self.title(place)} {found}", remedy, self.at(row, place))
 
     def _column(self, rows: Sequence[Sequence[str]], place: int) -> list[str]:
         cells = [row[place] if len(row) > place else "" for row in rows]
@@ -127,4 +127,4 @@ def check_size(file: str, rows: int, columns: int) -> None:
     else:
         return
     remedy = "split it, or delete stray cells far from the data"
-    raise error("E610", f"the table has {found}", remedy, Location(file))
+    raise error(Code.TABLE_TOO_LARGE, f"the table has {found}", remedy, Location(file))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from stordsl.data.header import Expected, find_table
 from stordsl.data.sources import Source, split_reference
 from stordsl.data.table import Grid, Table
-from stordsl.errors import Location, error, listed
+from stordsl.errors import Code, Location, error, listed
 
 
 class PlainTable:
@@ -44,7 +44,7 @@ def read_table(
     grids = {sheet: source.grid(source.sheet(sheet))} if sheet else dict(source.filled())
     if len(grids) > 1:
         message = f"the workbook has the sheets {listed(grids)}"
-        raise error("E515", message, "name one, as in FILE#SHEET", Location(file))
+        raise error(Code.UNKNOWN_COLUMN, message, "name one, as in FILE#SHEET", Location(file))
     grid = next(iter(grids.values()), Grid(file, [], [], None))
     expected = Expected(is_name=is_name, required=True, rows_stand_alone=True)
     return PlainTable(find_table(grid, expected))

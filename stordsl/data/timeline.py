@@ -12,7 +12,7 @@ from stordsl.data.clocks import Clock, clocks, named_offset
 from stordsl.data.dataset import Given, Timeline
 from stordsl.data.names import quoted
 from stordsl.data.stamps import DAY, HOUR, Stamps
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 from stordsl.ir.expressions import ListOf, Ref, walk
 from stordsl.ir.model import DT, Model, Param
 
@@ -73,7 +73,7 @@ def spaced_periods(
             remedy = "keep one row for each period"
         else:
             message, remedy = f"{after} is earlier than {before}", "sort the rows, oldest first"
-        return error("E521", message, remedy, at(int(rows[period + 1])))
+        return error(Code.BROKEN_TIME_AXIS, message, remedy, at(int(rows[period + 1])))
 
     if (steps <= 0).any():
         first = int(np.argmax(steps <= 0))
@@ -208,7 +208,9 @@ def common_timeline(
         if periods.hours[0] != first.hours[0]:
             here, there = span(periods.hours[0] * HOUR), span(first.hours[0] * HOUR)
             message = f"these periods last {here}, but those at {first.at} last {there}"
-            raise error("E522", message, "give all series the same periods", periods.at)
+            raise error(
+                Code.SERIES_DO_NOT_JOIN, message, "give all series the same periods", periods.at
+            )
         has_zone = periods.offset is not None and periods is not zoned
         notes += _start_notes(periods, zoned if has_zone else first)
     hours = first.hours

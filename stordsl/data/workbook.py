@@ -13,7 +13,7 @@ from typing import Any
 
 from stordsl.data.cells import cell_text
 from stordsl.data.table import Grid, check_size
-from stordsl.errors import Location, StorError, error, limits
+from stordsl.errors import Code, Location, StorError, error, limits
 from stordsl.system.textfile import too_large
 
 _LAST_ROW = 2**20
@@ -51,7 +51,7 @@ class Workbook:
                 if padding > _MOST_PADDING or line > _LAST_ROW:
                     message = "the sheet has cells far from its data"
                     remedy = "delete the rows and columns around the table, or copy it to a new one"
-                    raise error("E610", message, remedy, Location(file, line))
+                    raise error(Code.TABLE_TOO_LARGE, message, remedy, Location(file, line))
                 if written:
                     values = [w if v is None else v for v, w in zip(values, written, strict=True)]
                 if values and (row := _texts(values)):
@@ -71,7 +71,7 @@ class Workbook:
             raise
         except Exception as fault:  # openpyxl lets the errors of each layer below it through
             message = "this is no .xlsx workbook, or it is damaged"
-            raise error("E509", message, _RESAVE, Location(self._file)) from fault
+            raise error(Code.BAD_CONTAINER, message, _RESAVE, Location(self._file)) from fault
 
 
 def _load(raw: bytes, results: bool) -> Any:

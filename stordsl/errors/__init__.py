@@ -6,6 +6,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from stordsl.errors.codes import Code as Code
+
 _EXCERPT_WIDTH = 120
 
 
@@ -58,9 +60,13 @@ class StorError(Exception):
         return "\n".join(map(str, self.problems))
 
 
-def error(code: str, message: str, remedy: str, at: Location | None = None) -> StorError:
+def problem(code: Code, message: str, remedy: str, at: Location | None = None) -> Problem:
+    return Problem(code.text, message, remedy, at)
+
+
+def error(code: Code, message: str, remedy: str, at: Location | None = None) -> StorError:
     """A `StorError` of one problem."""
-    return StorError(Problem(code, message, remedy, at))
+    return StorError(problem(code, message, remedy, at))
 
 
 class Problems:
@@ -69,8 +75,8 @@ class Problems:
     def __init__(self) -> None:
         self.found: list[Problem] = []
 
-    def add(self, code: str, message: str, remedy: str, at: Location | None = None) -> None:
-        self.found.append(Problem(code, message, remedy, at))
+    def add(self, code: Code, message: str, remedy: str, at: Location | None = None) -> None:
+        self.found.append(problem(code, message, remedy, at))
 
     def raise_any(self) -> None:
         if self.found:

@@ -6,7 +6,7 @@ import sys
 from copy import copy
 from functools import lru_cache
 
-from stordsl.errors import Problem, Problems, StorError, limits
+from stordsl.errors import Code, Problem, Problems, StorError, limits
 from stordsl.ir import model as ir
 from stordsl.language import sizes
 from stordsl.language.constants import check_constants
@@ -76,7 +76,7 @@ def _draft(spec: Spec) -> Draft:
     for name in sorted(ignored_params(draft) & set(passed)):
         message = f"'{name}' would be ignored: only the overridden 'initial' reads it"
         remedy = "remove the argument (in a base case, with 'replace use'), or the override"
-        draft.problems.add("E214", message, remedy, passed[name].at)
+        draft.problems.add(Code.IGNORED_PARAM, message, remedy, passed[name].at)
     draft.problems = _with_those_of(storages, draft.problems)
     return draft
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import reduce
 
-from stordsl.errors import Problems
+from stordsl.errors import Code, Problems
 from stordsl.ir import expressions as e
 
 _FUNCTIONS: dict[str, Callable[..., float]] = {"min": min, "max": max, "abs": abs}
@@ -57,8 +57,8 @@ def check_constants(expr: e.Expr, problems: Problems) -> bool:
     if value is None or math.isfinite(value):
         return True
     if math.isinf(value):
-        problems.add("E605", "this number is too large", "keep numbers below 1e308", expr.at)
+        problems.add(Code.OVERFLOW, "this number is too large", "keep numbers below 1e308", expr.at)
     else:
         message = "this has no value: a division by zero, or a root of a negative number"
-        problems.add("E407", message, "change the numbers", expr.at)
+        problems.add(Code.UNDEFINED, message, "change the numbers", expr.at)
     return False

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from stordsl.errors import listed, suggest
+from stordsl.errors import Code, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
@@ -71,7 +71,9 @@ class _Declarer:
         has_objective = any(slot_of(each) == ("objective", "") for each in self.spec.statements)
         if self.spec.kind == "case" and not has_objective:
             remedy = "add 'minimize cost: ...' or 'maximize profit: ...'"
-            self.report("E210", f"case '{self.spec.name}' has no objective", remedy, self.spec.at)
+            self.report(
+                Code.NO_OBJECTIVE, f"case '{self.spec.name}' has no objective", remedy, self.spec.at
+            )
         return self.draft
 
     def _with_checked_head(self, declaration: ir.Declaration) -> ir.Declaration:
@@ -89,7 +91,7 @@ class _Declarer:
         assert isinstance(dt, ir.Param)
         if dt.indices not in ((), (TIME,)) or dt.maps_to or dt.unit not in (None, HOURS):
             remedy = "write 'param dt[t]: h = ...'"
-            self.report("E211", "'dt' is each period's length in hours", remedy, dt.at)
+            self.report(Code.BAD_INDICES, "'dt' is each period's length in hours", remedy, dt.at)
             return _DEFAULT_DT
         return replace(dt, indices=(TIME,), unit=HOURS)
 
@@ -97,7 +99,7 @@ class _Declarer:
         name, indices, at = declaration.name, declaration.indices, declaration.at
         if name in RESERVED:
             remedy = "it needs no declaration" if name in (TIME, ir.DT) else "choose another name"
-            self.report("E104", f"'{name}' is a reserved word", remedy, at)
+            self.report(Code.RESERVED_WORD, f"'{name}' is a reserved word", remedy, at)
             return False
         maps_to = declaration.maps_to if isinstance(declaration, ir.Param) else ""
         known = [self.names.is_index(index, at) for index in filter(None, (*indices, maps_to))]
@@ -115,13 +117,15 @@ class _Declarer:
         elif isinstance(declaration, ir.Index) and (twice := _repeated(declaration.members or ())):
             fault = f"lists {listed(twice)} twice", "list each member once"
         if fault:
-            self.report("E211", f"'{name}' {fault[0]}", fault[1], at)
+            self.report(Code.BAD_INDICES, f"'{name}' {fault[0]}", fault[1], at)
         return not fault and (not isinstance(declaration, Use) or name in self.storages)
 
     def _allowed_here(self, statement: ir.Statement) -> bool:
         what = _ONLY_IN_CASES.get(type(statement))
         if what and self.spec.kind == "storage":
-            self.report("E209", f"a storage cannot have {what}", "move it to a case", statement.at)
+            self.report(
+                Code.WRONG_KIND, f"a storage cannot have {what}", "move it to a case", statement.at
+            )
             return False
         return True
 
@@ -139,7 +143,9 @@ class _Declarer:
             case ir.Constraint(where=where, sides=sides, operators=operators):
                 for sign in sorted(set(operators) - {"<=", ">=", "=="}):
                     message = f"a constraint cannot use '{sign}'"
-                    self.report("E307", message, "use '<=', '>=' or '=='", declaration.at)
+                    self.report(
+                        Code.STRICT_COMPARISON, message, "use '<=', '>=' or '=='", declaration.at
+                    )
                 sides = tuple(names.number(side, scope) for side in sides)
                 return replace(
                     declaration, where=where and names.condition(where, scope), sides=sides
@@ -158,7 +164,12 @@ class _Declarer:
         for argument in use.arguments:
             name = argument.name
             if name in seen:
-                self.report("E202", f"'{name}' is given twice", "remove one of them", argument.at)
+                self.report(
+                    Code.DECLARED_TWICE,
+                    f"'{name}' is given twice",
+                    "remove one of them",
+                    argument.at,
+                )
             elif name in settable:
                 param = self.draft.declared[f"{use.name}.{name}"]
                 assert isinstance(param, ir.Param)
@@ -170,7 +181,7 @@ class _Declarer:
                 message = f"storage '{self.spec.storages[use.name].name}' has no param '{name}'"
                 remedy = suggest(name, settable, f"its params are {listed(settable, 30)}")
                 remedy = "declare 'param dt[t]: h' in the case" if name == ir.DT else remedy
-                self.report("E205", message, remedy, argument.at)
+                self.report(Code.UNKNOWN_ARGUMENT, message, remedy, argument.at)
             seen.add(name)
 
     def _apply(self, statement: ir.Statement) -> None:
@@ -197,7 +208,12 @@ class _Declarer:
             return variable
         if variable:
             remedy = f"'{type(statement).__name__.lower()}' takes variables that have 't'"
-            self.report("E212", f"'{name}' is not a variable over time", remedy, statement.at)
+            self.report(
+                Code.NOT_A_TIMED_VARIABLE,
+                f"'{name}' is not a variable over time",
+                remedy,
+                statement.at,
+            )
         return None
 
     def _exclude(self, exclusive: ir.Exclusive) -> None:
@@ -205,7 +221,9 @@ class _Declarer:
         shapes = {variable.indices for variable in variables if variable}
         if len(shapes) > 1 or len(set(exclusive.names)) < len(variables):
             message = "'exclusive' takes different variables with the same indices"
-            self.report("E212", message, "check their declarations", exclusive.at)
+            self.report(
+                Code.NOT_A_TIMED_VARIABLE, message, "check their declarations", exclusive.at
+            )
         elif all(variables):
             self.draft.exclusives.append(exclusive)
 
@@ -223,7 +241,7 @@ class _Declarer:
         else:
             proper = rule.name + f"[{','.join(variable.indices[:-1])}]".removesuffix("[]")
             message = f"'initial' takes the indices of '{rule.name}' without 't'"
-            self.report("E302", message, f"write 'initial {proper} = ...'", rule.at)
+            self.report(Code.SUBSCRIPT_COUNT, message, f"write 'initial {proper} = ...'", rule.at)
             value = Invalid(at=rule.at)
         self.draft.declared[rule.name] = replace(variable, initial=value, cyclic=value is None)
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 from math import isfinite
 
-from stordsl.errors import Problem, limits
+from stordsl.errors import Code, Problem, limits, problem
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
@@ -50,7 +50,9 @@ def outside_horizon(ref: e.Ref, declared: ir.Declaration, before: bool, when: st
         elif before:
             remedy += "; 'initial' covers one period only"
     side = "before the first period" if before else "after the last period"
-    return Problem("E311", f"'{expression(ref)}' lies {side} {when}".strip(), remedy, ref.at)
+    return problem(
+        Code.OUTSIDE_HORIZON, f"'{expression(ref)}' lies {side} {when}".strip(), remedy, ref.at
+    )
 
 
 def check_horizon(draft: Draft, statements: Iterable[ir.Statement]) -> None:

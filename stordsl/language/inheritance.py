@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from stordsl.errors import Problems, suggest
+from stordsl.errors import Code, Problems, suggest
 from stordsl.ir.model import Declaration, Exclusive, Objective, Statement
 from stordsl.language.syntax import Broken, Cyclic, Definition, Drop, Initial, Replace
 
@@ -68,7 +68,9 @@ def _drop(drop: Drop, slots: dict[object, Statement], problems: Problems) -> boo
         del slots[named[drop.name]]
         return True
     remedy = suggest(drop.name, named, "only an inherited declaration can be dropped")
-    problems.add("E204", f"there is no inherited '{drop.name}' to drop", remedy, drop.at)
+    problems.add(
+        Code.NOT_INHERITED, f"there is no inherited '{drop.name}' to drop", remedy, drop.at
+    )
     return False
 
 
@@ -90,17 +92,22 @@ def _check_replacement(
             others = set(_names(slots)) - {name}
             remedy = suggest(name, sorted(others), "remove 'replace' to declare it anew")
             problems.add(
-                "E204", f"{what} is not inherited, so cannot be replaced", remedy, written.at
+                Code.NOT_INHERITED,
+                f"{what} is not inherited, so cannot be replaced",
+                remedy,
+                written.at,
             )
     elif old is not None and not (isinstance(statement, Cyclic) and isinstance(old, Initial)):
         remedy = "put 'replace' before it to restate it"
-        problems.add("E203", f"{what} is already inherited, from {old.at}", remedy, written.at)
+        problems.add(
+            Code.NEEDS_REPLACE, f"{what} is already inherited, from {old.at}", remedy, written.at
+        )
 
 
 def _report_twice(statement: Statement, first: Statement, problems: Problems) -> None:
     line = first.at.line if first.at else 0
     message = f"{_describe(statement)} is declared twice, first on line {line}"
-    problems.add("E202", message, "remove or rename one of them", statement.at)
+    problems.add(Code.DECLARED_TWICE, message, "remove or rename one of them", statement.at)
 
 
 def _describe(statement: Statement) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from stordsl.errors import Location, Problems, StorError, error, limits, listed, suggest
+from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed, suggest
 from stordsl.ir.expressions import Ref
 from stordsl.ir.model import Kind
 from stordsl.language.compiler import check_spec
@@ -29,7 +29,7 @@ def load_spec(reference: str | Path) -> Spec:
         path, _, name = text.rpartition("#")
     if not os.path.lexists(path) and not any(mark in path for mark in "./\\"):
         remedy = suggest(path, bundled.values(), "name a .stor file, or see `stordsl list`")
-        raise error("E206", f"'{path}' is neither a bundled spec nor a file", remedy)
+        raise error(Code.UNKNOWN_SPEC, f"'{path}' is neither a bundled spec nor a file", remedy)
     return _Loader().load(read_text(Path(path), limits.SPEC_BYTES), path, name)[-1]
 
 
@@ -94,7 +94,9 @@ class _Loader:
             specs = [self.resolve(file, definition) for definition in file.definitions.values()]
         if not specs:
             remedy = "write a 'storage' or a 'case' in it"
-            self.problems.add("E206", "the file defines nothing", remedy, Location(shown, 1, 1))
+            self.problems.add(
+                Code.UNKNOWN_SPEC, "the file defines nothing", remedy, Location(shown, 1, 1)
+            )
         bases = {spec.base for spec in specs if spec}
         whole = []
         for spec in filter(None, specs):
@@ -113,7 +115,7 @@ class _Loader:
         for definition in parsed.definitions:
             if first := file.definitions.get(definition.name):
                 message = f"'{definition.name}' is defined twice, first at {first.at}"
-                self.problems.add("E202", message, "rename one of them", definition.at)
+                self.problems.add(Code.DECLARED_TWICE, message, "rename one of them", definition.at)
             file.definitions[definition.name] = definition
         self.open_files.append(file)
         for statement in parsed.imports:
@@ -129,16 +131,20 @@ class _Loader:
         shown = Path(importer.shown).parent / statement.path
         if not os.path.isfile(shown):  # noqa: PTH113 (Path raises on odd names)
             remedy = "give an absolute path, or one relative to the importing file"
-            raise error("E207", f"cannot import '{shown}': no such file", remedy, statement.at)
+            raise error(
+                Code.MISSING_IMPORT, f"cannot import '{shown}': no such file", remedy, statement.at
+            )
         path = os.path.realpath(shown)
         known = self.files.get(path)
         if known in self.open_files:
             chain = " -> ".join(file.shown for file in self.open_files)
             message = f"circular import: {chain} -> {shown}"
-            raise error("E208", message, "move what both need into a third file", statement.at)
+            raise error(
+                Code.CIRCULAR_IMPORT, message, "move what both need into a third file", statement.at
+            )
         if len(self.open_files) > limits.IMPORT_DEPTH:
             message = f"imports go more than {limits.IMPORT_DEPTH} files deep"
-            raise error("E602", message, "import the files side by side", statement.at)
+            raise error(Code.TOO_DEEP, message, "import the files side by side", statement.at)
         return known or self.read(read_text(shown, limits.SPEC_BYTES), str(shown), path)
 
     def resolve(self, file: _File, definition: Definition) -> Spec | None:
@@ -147,7 +153,9 @@ class _Loader:
         if key in self.open_definitions:
             chain = " -> ".join(name for _, name in [*self.open_definitions, key])
             remedy = "give it a base, with another name, that does not lead back to it"
-            self.problems.add("E208", f"circular inheritance: {chain}", remedy, definition.at)
+            self.problems.add(
+                Code.CIRCULAR_IMPORT, f"circular inheritance: {chain}", remedy, definition.at
+            )
             return None
         if key not in self.specs:
             self.open_definitions.append(key)
@@ -162,12 +170,16 @@ class _Loader:
                 base = self._find(file, definition.base, definition.kind)
             if max(len(self.open_definitions), _depth(base)) > limits.INHERITANCE_DEPTH:
                 message = f"inheritance goes more than {limits.INHERITANCE_DEPTH} bases deep"
-                self.problems.add("E602", message, "start from `stordsl show`", definition.at)
+                self.problems.add(
+                    Code.TOO_DEEP, message, "start from `stordsl show`", definition.at
+                )
                 return None
             if base is None:
                 return None
         if definition.tightens and definition.kind == "case":
-            self.problems.add("E209", "only a storage tightens", "write 'extends'", definition.at)
+            self.problems.add(
+                Code.WRONG_KIND, "only a storage tightens", "write 'extends'", definition.at
+            )
         statements = inherit(base.statements if base else (), definition, self.problems)
         storages = dict(base.storages if base else {})
         for written in definition.statements if definition.kind == "case" else ():
@@ -196,7 +208,9 @@ class _Loader:
         homes = _homes(file, ref.name)
         if len(homes) > 1:
             message = f"'{ref.name}' is defined in {listed(home.shown for home in homes)}"
-            self.problems.add("E202", message, "rename one, or import only one", ref.at)
+            self.problems.add(
+                Code.DECLARED_TWICE, message, "rename one, or import only one", ref.at
+            )
             return None
         if homes:
             spec = self.resolve(homes[0], homes[0].definitions[ref.name])
@@ -206,11 +220,13 @@ class _Loader:
             visible = [name for each in _reachable(file) for name in each.definitions]
             visible += [] if own_only else _bundled_paths()
             remedy = suggest(ref.name, visible, "define it, or import the file that does")
-            self.problems.add("E206", f"unknown {kind or 'spec'} '{ref.name}'", remedy, ref.at)
+            self.problems.add(
+                Code.UNKNOWN_SPEC, f"unknown {kind or 'spec'} '{ref.name}'", remedy, ref.at
+            )
             return None
         if spec and kind and spec.kind != kind:
             message = f"'{ref.name}' is a {spec.kind}, not a {kind}"
-            self.problems.add("E209", message, f"name a {kind} here", ref.at)
+            self.problems.add(Code.WRONG_KIND, message, f"name a {kind} here", ref.at)
             return None
         return spec
 

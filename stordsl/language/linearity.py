@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, expressions_of
@@ -38,7 +39,7 @@ def _first_variable(draft: Draft, expr: e.Expr) -> e.Ref | None:
 def _data_only(draft: Draft, expr: e.Expr | None, place: str) -> None:
     if expr and (variable := _first_variable(draft, expr)):
         message = f"{place} takes data only, but '{variable.name}' is a decision"
-        draft.problems.add("E309", message, "say it in a constraint instead", variable.at)
+        draft.problems.add(Code.NEEDS_DATA, message, "say it in a constraint instead", variable.at)
 
 
 def _linear(draft: Draft, expr: e.Expr) -> None:
@@ -63,7 +64,7 @@ def _linear(draft: Draft, expr: e.Expr) -> None:
             operation = expr.function if isinstance(expr, e.Call) else "^"
             message = f"'{expression(expr)}' is not linear: '{operation}' takes data only"
             remedy = "add a variable for it, and bound that with constraints"
-            draft.problems.add("E308", message, remedy, expr.at)
+            draft.problems.add(Code.NOT_LINEAR, message, remedy, expr.at)
 
 
 def _linear_product(draft: Draft, product: e.Product) -> None:
@@ -75,7 +76,7 @@ def _linear_product(draft: Draft, product: e.Product) -> None:
     fault = "divides by a variable" if varying[-1][1] else "multiplies variables"
     message = f"'{expression(product)}' is not linear: it {fault}"
     remedy = "keep one variable in a product; to switch a flow off, write 'flow <= limit * on'"
-    draft.problems.add("E308", message, remedy, product.at)
+    draft.problems.add(Code.NOT_LINEAR, message, remedy, product.at)
 
 
 def _check_initial(draft: Draft, initial: e.Expr) -> None:
@@ -83,7 +84,7 @@ def _check_initial(draft: Draft, initial: e.Expr) -> None:
         if isinstance(each, ir.Variable) and each.timed:
             message = f"'initial' takes only variables without 't', not '{each.name}'"
             remedy = "use 'cyclic', or a new variable without 't' and a constraint"
-            draft.problems.add("E309", message, remedy, initial.at)
+            draft.problems.add(Code.NEEDS_DATA, message, remedy, initial.at)
 
 
 def _check_repeats(draft: Draft, default: e.Expr) -> None:
@@ -96,4 +97,4 @@ def _check_repeats(draft: Draft, default: e.Expr) -> None:
             if spans or any(each.indices for each in read):
                 message = "the count of a 'repeat' cannot depend on an index or on the horizon"
                 remedy = "use a number, or a param without indices"
-                draft.problems.add("E306", message, remedy, node.repeats.at)
+                draft.problems.add(Code.BAD_CALL, message, remedy, node.repeats.at)

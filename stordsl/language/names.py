@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from stordsl.errors import Location, Problems, listed, suggest
+from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr
@@ -27,7 +27,7 @@ class Resolver:
         self.declared = declared
         self.problems = problems
 
-    def fail(self, code: str, message: str, remedy: str, at: Location | None) -> Expr:
+    def fail(self, code: Code, message: str, remedy: str, at: Location | None) -> Expr:
         self.problems.add(code, message, remedy, at)
         return Invalid(at=at)
 
@@ -38,7 +38,7 @@ class Resolver:
         if not isinstance(self.declared.get(name), Broken):
             known = [key for key, each in self.declared.items() if isinstance(each, ir.Index)]
             remedy = suggest(name, known, f"use 't', or declare 'index {name}' in the case")
-            self.fail("E201", f"unknown index '{name}'", remedy, at)
+            self.fail(Code.UNKNOWN_NAME, f"unknown index '{name}'", remedy, at)
         return False
 
     def lookup(self, name: str, at: Location | None) -> ir.Declaration | None:
@@ -48,7 +48,7 @@ class Resolver:
         if name not in self.declared:
             values = [key for key, each in self.declared.items() if isinstance(each, ir.Symbol)]
             remedy = suggest(name, values, "declare it with 'param', 'var' or 'let'")
-            self.fail("E201", f"unknown name '{name}'", remedy, at)
+            self.fail(Code.UNKNOWN_NAME, f"unknown name '{name}'", remedy, at)
         return self.declared.get(name)
 
     def number(self, expr: Expr, scope: Scope) -> Expr:
@@ -65,11 +65,13 @@ class Resolver:
                 return self._sum(expr, scope)
             case e.ListOf() | e.Call():
                 remedy = "make it the whole value of a param, and use that param here"
-                return self.fail("E304", "a list cannot stand here", remedy, expr.at)
+                return self.fail(Code.WRONG_TYPE, "a list cannot stand here", remedy, expr.at)
             case e.Label():
                 return self._not_a_number(expr)
         remedy = "a condition belongs after 'where' or 'require'"
-        return self.fail("E304", "this is a condition, where a number is needed", remedy, expr.at)
+        return self.fail(
+            Code.WRONG_TYPE, "this is a condition, where a number is needed", remedy, expr.at
+        )
 
     def condition(self, expr: Expr, scope: Scope) -> Expr:
         if isinstance(expr, e.Logic | e.Not):
@@ -77,13 +79,13 @@ class Resolver:
         if not isinstance(expr, e.Compare):
             remedy = f"compare it, as in '{expression(expr)} > 0'"
             return self.fail(
-                "E304", "this is a number, where a condition is needed", remedy, expr.at
+                Code.WRONG_TYPE, "this is a number, where a condition is needed", remedy, expr.at
             )
         index = next(filter(None, (self._index_of(each, scope) for each in expr.operands)), "")
         if not index:
             return e.rebuild(expr, lambda child: self.number(child, scope))
         if not set(expr.operators) <= {"==", "!="}:
-            return self.fail("E304", "members have no order", "use '==' or '!='", expr.at)
+            return self.fail(Code.WRONG_TYPE, "members have no order", "use '==' or '!='", expr.at)
         return e.rebuild(expr, lambda child: self.member(child, index, scope))
 
     def member(self, expr: Expr, index: str, scope: Scope) -> Expr:
@@ -94,7 +96,9 @@ class Resolver:
             if members is None or expr.text in members:
                 return replace(expr, index=index)
             remedy = suggest(expr.text, members, f"its members are {listed(members)}")
-            return self.fail("E404", f"'{expr.text}' is no member of '{index}'", remedy, expr.at)
+            return self.fail(
+                Code.UNKNOWN_MEMBER, f"'{expr.text}' is no member of '{index}'", remedy, expr.at
+            )
         found = self._index_of(expr, scope)
         if isinstance(expr, e.Ref) and found == index:
             if expr.name in scope:
@@ -105,7 +109,7 @@ class Resolver:
         what = f"a member of '{found}'" if found else "a number"
         message = f"'{expression(expr)}' is {what}, where a member of '{index}' is needed"
         remedy = f"use '{index}', a map into it, or a member in quotes; mind the order of indices"
-        return self.fail("E303", message, remedy, expr.at)
+        return self.fail(Code.WRONG_INDEX, message, remedy, expr.at)
 
     def value(self, expr: Expr, indices: tuple[str, ...], maps_to: str, scope: Scope) -> Expr:
         """A param's value, which may be a list over the first of `indices`."""
@@ -115,13 +119,17 @@ class Resolver:
             return self.member(expr, maps_to, scope) if maps_to else self.number(expr, scope)
         if not indices:
             remedy = "give one value, or declare an index for the list, such as [t]"
-            return self.fail("E305", "this list has no index to follow", remedy, expr.at)
+            return self.fail(
+                Code.LIST_WITHOUT_INDEX, "this list has no index to follow", remedy, expr.at
+            )
         items = tuple(self.value(item, indices[1:], maps_to, scope) for item in expr.items)
         return replace(expr, items=items, index=indices[0])
 
     def _repeat(self, call: e.Call, indices: tuple[str, ...], maps_to: str, scope: Scope) -> Expr:
         if len(call.arguments) != 2:
-            return self.fail("E306", "'repeat' takes 2 arguments", "repeat([1, 2], 12)", call.at)
+            return self.fail(
+                Code.BAD_CALL, "'repeat' takes 2 arguments", "repeat([1, 2], 12)", call.at
+            )
         pattern, count = call.arguments
         if not (isinstance(pattern, e.ListOf) or getattr(pattern, "function", "") == "repeat"):
             pattern = e.ListOf((pattern,), at=pattern.at)
@@ -147,19 +155,23 @@ class Resolver:
             return self._not_a_number(ref)
         if name in scope or name in ("first", "last"):
             if ref.subscripts:
-                return self.fail("E302", f"'{name}' takes no index", "remove the brackets", ref.at)
+                return self.fail(
+                    Code.SUBSCRIPT_COUNT, f"'{name}' takes no index", "remove the brackets", ref.at
+                )
             ends = {"first": e.First(at=ref.at), "last": e.Last(at=ref.at)}
             return ends.get(name) or e.IndexVar(name, TIME, at=ref.at)
         if name == TIME or isinstance(self.declared.get(name), ir.Index):
             remedy = f"add '{name}' to the declaration's indices, or write 'sum({name}: ...)'"
-            return self.fail("E301", f"index '{name}' is not bound here", remedy, ref.at)
+            return self.fail(
+                Code.UNBOUND_INDEX, f"index '{name}' is not bound here", remedy, ref.at
+            )
         declared = self.lookup(name, ref.at)
         if declared is None:
             return Invalid(at=ref.at)
         if not isinstance(declared, ir.Symbol):
             is_unit = isinstance(declared, Use | ir.StorageUnit)
             remedy = f"name a part of it, as in '{name}.level[t]'" if is_unit else "use a 'let'"
-            return self.fail("E304", f"'{name}' has no value", remedy, ref.at)
+            return self.fail(Code.WRONG_TYPE, f"'{name}' has no value", remedy, ref.at)
         return self._subscripted(ref, declared, scope)
 
     def _subscripted(self, ref: e.Ref, declared: ir.Declaration, scope: Scope) -> Expr:
@@ -167,7 +179,9 @@ class Resolver:
             proper = expression(e.Ref(ref.name, tuple(map(e.Ref, declared.indices))))
             fault = "lacks an index" if len(ref.subscripts) < len(declared.indices) else ""
             message = f"'{expression(ref)}' {fault or 'has an index too many'}"
-            return self.fail("E302", message, f"write '{proper}', as it is declared", ref.at)
+            return self.fail(
+                Code.SUBSCRIPT_COUNT, message, f"write '{proper}', as it is declared", ref.at
+            )
         subscripts = tuple(
             self.number(each, scope) if index == TIME else self.member(each, index, scope)
             for each, index in zip(ref.subscripts, declared.indices, strict=True)
@@ -177,7 +191,7 @@ class Resolver:
     def _not_a_number(self, expr: Expr) -> Expr:
         message = f"{expression(expr)} is a member, where a number or a period is needed"
         remedy = "use it as a subscript, in the declared order of indices, or compare it with '=='"
-        return self.fail("E303", message, remedy, expr.at)
+        return self.fail(Code.WRONG_INDEX, message, remedy, expr.at)
 
     def _call(self, call: e.Call, scope: Scope) -> Expr:
         if call.function not in ("min", "max", "abs"):
@@ -185,9 +199,9 @@ class Resolver:
             if call.function in self.declared:
                 remedy = f"write '{call.function}[...]' for an index, or '*' for a product"
             remedy = remedy or "the functions are min, max, abs, sum and repeat"
-            return self.fail("E306", f"unknown function '{call.function}'", remedy, call.at)
+            return self.fail(Code.BAD_CALL, f"unknown function '{call.function}'", remedy, call.at)
         if call.function == "abs" and len(call.arguments) != 1:
-            return self.fail("E306", "'abs' takes 1 argument", "write abs(x)", call.at)
+            return self.fail(Code.BAD_CALL, "'abs' takes 1 argument", "write abs(x)", call.at)
         resolved = e.rebuild(call, lambda child: self.number(child, scope))
         alone = call.function != "abs" and len(call.arguments) == 1
         return e.children(resolved)[0] if alone else resolved
@@ -199,10 +213,12 @@ class Resolver:
                 return Invalid(at=total.at)
             if binder.name in RESERVED and (binder.name, binder.index) != (TIME, TIME):
                 message = f"'{binder.name}' is a reserved word"
-                return self.fail("E104", message, "choose another name, such as 'k'", binder.at)
+                return self.fail(
+                    Code.RESERVED_WORD, message, "choose another name, such as 'k'", binder.at
+                )
             if any(binder.name == earlier.name for earlier in binders):
                 message = f"this sum binds '{binder.name}' twice"
-                return self.fail("E202", message, "remove one of them", binder.at)
+                return self.fail(Code.DECLARED_TWICE, message, "remove one of them", binder.at)
             if binder.span:
                 start, stop = (self.number(end, inner) for end in binder.span)
                 binder = replace(binder, span=(start, stop))

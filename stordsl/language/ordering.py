@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
+from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, names_read
@@ -19,7 +20,7 @@ def order(draft: Draft) -> None:
     while cycle := _a_cycle(reads):
         message = f"circular definition: {' -> '.join(cycle)}"
         remedy = "give one of them a value that does not lead back to itself"
-        draft.problems.add("E213", message, remedy, defined[cycle[0]].at)
+        draft.problems.add(Code.CIRCULAR_DEFINITION, message, remedy, defined[cycle[0]].at)
         for name in cycle:
             broken = defined[name]
             reads[name] = []

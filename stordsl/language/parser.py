@@ -9,7 +9,7 @@ from typing import Any
 from lark import Lark, Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 
-from stordsl.errors import Problems, error, limits
+from stordsl.errors import Code, Problems, error, limits
 from stordsl.language import syntax_errors
 from stordsl.language.parser_cache import cache_file
 from stordsl.language.syntax import Broken, Definition, Import
@@ -106,7 +106,7 @@ class _Reader:
             if depth > limits.NESTING:
                 message = f"nesting too deep: more than {limits.NESTING} brackets are open at once"
                 raise error(
-                    "E602", message, "name the inner parts with 'let'", self.source.at(token)
+                    Code.TOO_DEEP, message, "name the inner parts with 'let'", self.source.at(token)
                 )
 
     def _note_progress(self, place: int) -> None:

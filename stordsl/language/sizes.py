@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from stordsl.errors import error, limits
+from stordsl.errors import Code, error, limits
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.language.draft import Draft, expressions_of
@@ -47,8 +47,12 @@ def _measure(statement: ir.Statement, lets: dict[str, tuple[int, int]]) -> tuple
         message = (
             f"nesting too deep: operators and lets go more than {limits.EXPRESSION_DEPTH} deep"
         )
-        raise error("E602", message, "write it flatter, or name a part with 'var'", statement.at)
+        raise error(
+            Code.TOO_DEEP, message, "write it flatter, or name a part with 'var'", statement.at
+        )
     if size > limits.EXPRESSION_SIZE:
         message = f"with its lets written out this has over {limits.EXPRESSION_SIZE:,} operands"
-        raise error("E604", message, "make one of the lets a variable", statement.at)
+        raise error(
+            Code.STATEMENT_TOO_LARGE, message, "make one of the lets a variable", statement.at
+        )
     return depth, size

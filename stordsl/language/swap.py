@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from stordsl.errors import StorError, error, listed, suggest
+from stordsl.errors import Code, StorError, error, listed, suggest
 from stordsl.language.compiler import check_spec
 from stordsl.language.syntax import Spec
 
@@ -16,13 +16,13 @@ def with_storages(case: Spec, chosen: Mapping[str, Spec]) -> Spec:
     """`chosen` is keyed by the name of a `use`, or by `EVERY_UNIT`."""
     for unit, storage in chosen.items():
         if storage.kind != "storage":
-            raise error("E209", f"'{storage.name}' is a case", "give --storage a storage")
+            raise error(Code.WRONG_KIND, f"'{storage.name}' is a case", "give --storage a storage")
         if not case.storages:
             message = f"'{case.name}' has no 'use', so there is no storage to replace"
-            raise error("E711", message, "leave out --storage")
+            raise error(Code.UNKNOWN_UNIT, message, "leave out --storage")
         if unit not in (EVERY_UNIT, *case.storages):
             remedy = suggest(unit, case.storages, f"its units are {listed(case.storages)}")
-            raise error("E711", f"'{case.name}' has no unit '{unit}'", remedy)
+            raise error(Code.UNKNOWN_UNIT, f"'{case.name}' has no unit '{unit}'", remedy)
     storages = {
         unit: chosen.get(unit) or chosen.get(EVERY_UNIT) or own
         for unit, own in case.storages.items()

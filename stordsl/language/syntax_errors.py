@@ -6,7 +6,7 @@ import difflib
 
 from lark import Token
 
-from stordsl.errors import Problem
+from stordsl.errors import Code, Problem, problem
 from stordsl.language.tree import SpecText
 
 END = "$END"
@@ -77,10 +77,10 @@ def explain(
     before = tokens[place - 1] if place else Token(END, "")
     same_line = before.end_line == token.line
     if token.type == END:
-        return Problem("E101", "the file ends too early", _expectation(expected, "'}'"), at)
+        return problem(Code.SYNTAX, "the file ends too early", _expectation(expected, "'}'"), at)
     if token.isidentifier() and token.type != "NAME" and "NAME" in expected and same_line:
         remedy = f"if it is meant as a name, choose another, such as '{token}_'"
-        return Problem("E104", f"'{token}' is a reserved word", remedy, at)
+        return problem(Code.RESERVED_WORD, f"'{token}' is a reserved word", remedy, at)
     shown = token if len(token) < 40 else f"{token[:37]}..."
     message = f"unexpected {shown}" if token.type == "STRING" else f"unexpected {str(shown)!r}"
     remedy = _SPELLINGS.get(before + token) or _SPELLINGS.get(token) or ""
@@ -98,8 +98,8 @@ def explain(
             remedy = f"{_expectation(expected, '')}; {form}"
         elif same_line:
             remedy = form
-    code = "E102" if token.type == STRAY else "E101"
-    return Problem(code, " ".join(message.split()), remedy or _expectation(expected, ""), at)
+    code = Code.BAD_CHARACTER if token.type == STRAY else Code.SYNTAX
+    return problem(code, " ".join(message.split()), remedy or _expectation(expected, ""), at)
 
 
 def intended(tokens: list[Token], start: int) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from typing import Any, cast
 
 from lark import Token, Transformer, v_args
 
-from stordsl.errors import Location, Problems
+from stordsl.errors import Code, Location, Problems
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import Expr
@@ -46,7 +46,7 @@ def _at(token: Token) -> Location:
     return SOURCE.get().at(token)
 
 
-def _complain(code: str, message: str, remedy: str, token: Token) -> None:
+def _complain(code: Code, message: str, remedy: str, token: Token) -> None:
     SOURCE.get().problems.add(code, message, remedy, _at(token))
 
 
@@ -106,7 +106,9 @@ class Builder(Transformer[Token, Any]):
         labels = tuple(item.text for item in items if isinstance(item, e.Label))
         if len(labels) < len(items):
             remedy = 'put each member in quotes, as in ["1", "north"]'
-            _complain("E105", f"the members of '{name}' must be strings", remedy, name)
+            _complain(
+                Code.MEMBER_NOT_A_STRING, f"the members of '{name}' must be strings", remedy, name
+            )
         complete = members is not None and len(labels) == len(items)
         return ir.Index(**_head(name, None, text), members=labels if complete else None)
 
@@ -141,7 +143,7 @@ class Builder(Transformer[Token, Any]):
         for sign, limit in bounds or ():
             if sign not in (">=", "<=") or sign in limits:
                 remedy = "give at most one '>=' and one '<='; all else is a constraint"
-                _complain("E106", f"'{sign}' cannot bound '{name}' here", remedy, sign)
+                _complain(Code.BAD_BOUND, f"'{sign}' cannot bound '{name}' here", remedy, sign)
             limits[sign] = limit
         return ir.Variable(
             **_head(name, indices, text),
@@ -166,7 +168,7 @@ class Builder(Transformer[Token, Any]):
         if isinstance(row, e.Compare):
             return ir.Constraint(**head, where=where, sides=row.operands, operators=row.operators)
         remedy = "write one comparison or chain, such as 'a <= b' or 'a <= b <= c'"
-        _complain("E107", f"constraint '{name}' is not a comparison", remedy, name)
+        _complain(Code.NOT_A_COMPARISON, f"constraint '{name}' is not a comparison", remedy, name)
         return syntax.Broken(**head, keyword="constraint")
 
     def use(
@@ -211,7 +213,9 @@ class Builder(Transformer[Token, Any]):
     def comparison(self, *parts: Any) -> Expr:
         for sign in parts[1::2]:
             if sign == "=":
-                _complain("E103", "'=' does not compare", "write '==' for 'is equal to'", sign)
+                _complain(
+                    Code.SINGLE_EQUALS, "'=' does not compare", "write '==' for 'is equal to'", sign
+                )
         operators = tuple("==" if sign == "=" else str(sign) for sign in parts[1::2])
         return e.Compare(parts[::2], operators, at=parts[0].at)
 
@@ -232,7 +236,7 @@ class Builder(Transformer[Token, Any]):
     def number(self, token: Token) -> Expr:
         value = float(token)
         if not isfinite(value):
-            _complain("E605", "this number is too large", "use a number below 1e308", token)
+            _complain(Code.OVERFLOW, "this number is too large", "use a number below 1e308", token)
         return e.Number(value if isfinite(value) else 1.0, at=_at(token))
 
     def label(self, token: Token) -> Expr:
@@ -259,7 +263,7 @@ class Builder(Transformer[Token, Any]):
             return e.Binder(str(name), start.name, at=_at(name))
         if stop is None:
             remedy = f"write '{name} in INDEX' or '{name} in FROM .. TO'"
-            _complain("E101", "this range has no end", remedy, name)
+            _complain(Code.SYNTAX, "this range has no end", remedy, name)
         return e.Binder(str(name), e.TIME, (start, stop or start), at=_at(name))
 
     def list(self, bracket: Token, *items: Expr) -> Expr:
@@ -274,7 +278,9 @@ class Builder(Transformer[Token, Any]):
         if power is None:
             return unit
         if float(power) > _LARGEST_UNIT_POWER:
-            _complain("E605", "this power of a unit is too large", "use one up to 100", power)
+            _complain(
+                Code.OVERFLOW, "this power of a unit is too large", "use one up to 100", power
+            )
             return unit
         return unit ** (Fraction(float(power)).limit_denominator(1000) * (-1 if minus else 1))
 
@@ -284,5 +290,7 @@ class Builder(Transformer[Token, Any]):
     def unit_one(self, number: Token) -> Unit:
         if float(number) != 1:
             remedy = "units are never converted: name the unit, as in 'kEUR'"
-            _complain("E108", "the only number in a unit is 1, as in '1/h'", remedy, number)
+            _complain(
+                Code.NUMBER_IN_UNIT, "the only number in a unit is 1, as in '1/h'", remedy, number
+            )
         return NO_UNIT

@@ -8,6 +8,7 @@ from enum import Enum
 from fractions import Fraction
 from math import isfinite
 
+from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.units import HOURS, NO_UNIT, Unit
@@ -111,7 +112,7 @@ class _Checker:
         unit = self.infer(expr)
         if isinstance(unit, Unit) and unit != NO_UNIT:
             message = f"'{_brief(expr)}' is in {unit}, but periods are counted without a unit"
-            self.draft.problems.add("E310", message, "divide a time by dt[t]", expr.at)
+            self.draft.problems.add(Code.UNIT_MISMATCH, message, "divide a time by dt[t]", expr.at)
 
     def _common(self, parts: Iterable[e.Expr]) -> Inferred:
         found = [(part, self.infer(part)) for part in parts]
@@ -126,7 +127,9 @@ class _Checker:
                 f"units do not match: '{_brief(part)}' {_in_words(unit)}, "
                 f"but '{_brief(first)}' {_in_words(expected)}"
             )
-            self.draft.problems.add("E310", message, _remedy(expected, unit), part.at or first.at)
+            self.draft.problems.add(
+                Code.UNIT_MISMATCH, message, _remedy(expected, unit), part.at or first.at
+            )
         return _Open.UNKNOWN if clashes else expected
 
     def _product(self, product: e.Product) -> Inferred:
@@ -150,7 +153,9 @@ class _Checker:
         if exponent is not None and isfinite(exponent):
             return base ** Fraction(exponent).limit_denominator(1000)
         message = f"'{_brief(power.base)}' is in {base}, so its exponent must be a plain number"
-        self.draft.problems.add("E310", message, "raise a ratio without a unit", power.at)
+        self.draft.problems.add(
+            Code.UNIT_MISMATCH, message, "raise a ratio without a unit", power.at
+        )
         return _Open.UNKNOWN
 
 

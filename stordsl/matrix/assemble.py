@@ -10,7 +10,7 @@ import numpy as np
 from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
-from stordsl.errors import Problems, StorError, error, limits
+from stordsl.errors import Code, Problems, StorError, error, limits
 from stordsl.ir.model import Constraint, Declaration, Link, Variable
 from stordsl.lowering import terms as linear
 from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
@@ -49,7 +49,7 @@ class _Assembler:
                 self._add(constraint)
             except StorError as failure:
                 problems.found += failure.problems
-                if failure.problems[0].code == "E603":
+                if failure.problems[0].code == Code.MODEL_TOO_LARGE.text:
                     break
         problems.raise_any()
         self._refuse_valueless_lets()
@@ -204,7 +204,7 @@ class _Assembler:
             worst = int(np.argmax(~(np.abs(values) < limits.HUGE)))
             message = f"{what} of {name_at(worst)} is {values[worst]:.3g}, too large for solvers"
             remedy = f"keep numbers below {limits.HUGE:g}: give the real limit, or use larger units"
-            raise error("E406", message, remedy, owner.at)
+            raise error(Code.HUGE_NUMBER, message, remedy, owner.at)
 
 
 def _joined(parts: Iterable[Array | list[int]], kind: type) -> Array:

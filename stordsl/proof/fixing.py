@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from stordsl.data.reading import read
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.ir import model as ir
 from stordsl.language.printer import number
 from stordsl.language.syntax import Spec
@@ -38,6 +38,6 @@ def _numbers(models: Sequence[ir.Model], data: object, settings: Sequence[str]) 
     for given in read(replace(models[0], params=tuple(by_name.values())), data, settings).given:
         if not isinstance(given.value, float):
             message = f"a proof can fix '{given.name}' only to one number, for all periods"
-            raise error("E810", message, "give one number, or leave it open", given.at)
+            raise error(Code.FIXED_SERIES, message, "give one number, or leave it open", given.at)
         values[given.name] = given.value
     return values

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import combinations
 from typing import TypeVar
 
-from stordsl.errors import StorError, error, listed
+from stordsl.errors import Code, StorError, error, listed
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
@@ -104,7 +104,7 @@ class Inquiry:
                 if storage is not self.base:
                     message = f"'{storage.name}' has no value unless {undefined.need}"
                     remedy = f"its requires leave that open: add 'require {undefined.need}'"
-                    raise error("E807", message, remedy, undefined.expr.at) from None
+                    raise error(Code.MAY_BE_UNDEFINED, message, remedy, undefined.expr.at) from None
                 note = f"Taken as given, since {storage.name} has no value otherwise: "
                 self.notes[f"{note}{undefined.need}."] = None
                 raise
@@ -144,10 +144,10 @@ class Inquiry:
             given = f", with the values given for {listed(self.fixed)}" if self.fixed else ""
             message = f"no params were found that meet the requires of {names}{given}"
             remedy = "correct the requires or the values: a proof about no params says nothing"
-            raise error("E808", message, remedy, self.spec.model.at)
+            raise error(Code.VACUOUS, message, remedy, self.spec.model.at)
         if not any(found):
             message = f"'{self.base.name}' allows no schedule, whatever its params are"
-            raise error("E808", message, "correct its constraints", self.base.model.at)
+            raise error(Code.VACUOUS, message, "correct its constraints", self.base.model.at)
 
     def _has_real_params(self) -> bool:
         """What is known of a power may allow a value that it never has."""

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
-from stordsl.errors import error, listed
+from stordsl.errors import Code, error, listed
 from stordsl.ir.model import DT
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.conditions import compared
@@ -138,7 +138,7 @@ class Invariant:
         if names := list(dict.fromkeys(map(name_of, loose))):
             message = f"one period of '{inquiry.base.name}' is unbounded in {listed(names)}"
             remedy = "give each a finite lower and upper bound, directly or through a constraint"
-            raise error("E805", message, remedy, inquiry.base.variables[names[0]].at)
+            raise error(Code.UNBOUNDED_PERIOD, message, remedy, inquiry.base.variables[names[0]].at)
 
     def _proposed(self, storage: Storage) -> list[Row]:
         frame = LATER if self._inquiry.region(LATER) else FIRST

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.proof.reach import NOW
@@ -16,7 +16,9 @@ def aligned(model: ir.Model, other: ir.Model) -> ir.Model:
     for name, own in model.symbols.items():
         if name in other.symbols and _clash(own, other.symbols[name]):
             message = f"'{name}' is not the same kind of thing in '{model.name}' and '{other.name}'"
-            raise error("E809", message, "declare it alike in both, or rename one", own.at)
+            raise error(
+                Code.NOT_COMPARABLE, message, "declare it alike in both, or rename one", own.at
+            )
     shared = {variable.name for variable in other.variables}
     lets = {let.name: let for let in model.lets if let.name in shared and not let.partial}
     compared: dict[str, ir.Symbol] = dict(lets)

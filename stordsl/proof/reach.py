@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stordsl.errors import StorError, error, listed
+from stordsl.errors import Code, StorError, error, listed
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr
@@ -58,7 +58,12 @@ def is_plain(expr: Expr) -> bool:
 def storage_model(spec: Spec) -> ir.Model:
     if spec.kind != "storage":
         remedy = "name a storage formulation, such as TO; `stordsl list` shows the bundled ones"
-        raise error("E801", f"'{spec.name}' is a case, and proofs are of storages", remedy, spec.at)
+        raise error(
+            Code.PROOF_OF_A_CASE,
+            f"'{spec.name}' is a case, and proofs are of storages",
+            remedy,
+            spec.at,
+        )
     return compile_spec(spec)
 
 
@@ -67,7 +72,7 @@ def examine(model: ir.Model) -> Storage:
         if variable.domain == "integer":
             message = f"'{variable.name}' is a general integer, and proofs take only binaries"
             remedy = "write it as a sum of binaries, or make it continuous"
-            raise error("E802", message, remedy, variable.at)
+            raise error(Code.GENERAL_INTEGER, message, remedy, variable.at)
     local, spanning = [], []
     lagged: dict[str, None] = {}
     for constraint in model.constraints:
@@ -84,7 +89,7 @@ def examine(model: ir.Model) -> Storage:
     if len(binaries) > MOST_BINARIES:
         message = f"a period of '{model.name}' has {len(binaries)} binaries: {listed(binaries)}"
         remedy = f"proofs take up to {MOST_BINARIES}; make each part a storage of its own"
-        raise error("E803", message, remedy, model.at)
+        raise error(Code.TOO_MANY_MODES, message, remedy, model.at)
     return Storage(model, tuple(local), tuple(spanning), tuple(lagged))
 
 
@@ -114,4 +119,4 @@ def _too_far(constraint: ir.Constraint, ref: e.Ref, is_lead: bool) -> StorError:
     remedy = "leave the row out of the storage that you prove, and add it in one that extends it"
     if is_lead:
         remedy = "write the row one period later, with t-1 and t and 'where t > first'"
-    return error("E804", message, remedy, ref.at or constraint.at)
+    return error(Code.ROW_OUT_OF_REACH, message, remedy, ref.at or constraint.at)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from stordsl.errors import StorError, error
+from stordsl.errors import Code, StorError, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr
@@ -266,4 +266,4 @@ def _total(forms: list[Form]) -> Form:
 def _not_symbolic(expr: Expr) -> StorError:
     message = f"'{expression(expr)[:60]}' is not a formula in the params of a few periods"
     remedy = "make it a param, and say with a 'require' what is known of it"
-    return error("E806", message, remedy, expr.at)
+    return error(Code.NOT_SYMBOLIC, message, remedy, expr.at)

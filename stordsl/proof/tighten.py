@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import fresh_name
@@ -56,7 +56,9 @@ def tighten(
     path = Path(os.path.realpath(written_to)) if written_to else None
     if path and str(path) in _files_of(spec):
         message = f"this file holds '{spec.name}' or a base of it, which the result imports"
-        raise error("E811", message, "write to another file", Location(str(written_to)))
+        raise error(
+            Code.OVERWRITES_BASE, message, "write to another file", Location(str(written_to))
+        )
     advice = "" if lifted else " --lifted needs no projection, and --set narrows the params."
     try:
         paragraphs = _derive(spec, lifted, fixed or {}, clock)

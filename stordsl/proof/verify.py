@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from stordsl.errors import error, listed
+from stordsl.errors import Code, error, listed
 from stordsl.language.printer import expression
 from stordsl.language.syntax import Spec
 from stordsl.proof.counterexample import Counterexample
@@ -119,7 +119,9 @@ def _storages(spec: Spec, base: Spec | None) -> tuple[Storage, Storage]:
     theirs, own = examine(aligned(other, model)), examine(aligned(model, other))
     if own.variables.keys().isdisjoint(theirs.variables):
         message = f"'{spec.name}' and '{base.name}' have no variable in common"
-        raise error("E809", message, "give the same quantity the same name in both", spec.at)
+        raise error(
+            Code.NOT_COMPARABLE, message, "give the same quantity the same name in both", spec.at
+        )
     return own, theirs
 
 

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from stordsl.errors import Location, StorError, error, listed
+from stordsl.errors import Code, Location, StorError, error, listed
 from stordsl.reports import json_output, tables
 from stordsl.reports.csvfile import write_csv
 from stordsl.reports.tables import Table
@@ -38,12 +38,16 @@ class Contents:
 def destination(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES) -> Path:
     """The path, if a file of a known format can be written there. Nothing is left on disk."""
     if not isinstance(path, str | os.PathLike):
-        raise error("E740", f"a value of type {type(path).__name__} names no file", "give a path")
+        raise error(
+            Code.BAD_OUTPUT_NAME,
+            f"a value of type {type(path).__name__} names no file",
+            "give a path",
+        )
     file = expanded(os.fspath(path))
     if file.suffix.lower() not in suffixes:
         message = f"'{file.suffix}' is no format" if file.suffix else "this name has no suffix"
         remedy = f"end the name with one of {listed(suffixes)}"
-        raise error("E740", message, remedy, Location(str(file)))
+        raise error(Code.BAD_OUTPUT_NAME, message, remedy, Location(str(file)))
     try:
         _try_writing(Path(os.path.realpath(file)))
     except (OSError, ValueError) as failure:
@@ -54,7 +58,7 @@ def destination(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES
 def save(answer: Outcome | Verdict, path: Path) -> None:
     if not _has_schedule(answer):
         remedy = "look at the status first"
-        raise error("E741", "there is no schedule to write", remedy, Location(str(path)))
+        raise error(Code.NO_SCHEDULE, "there is no schedule to write", remedy, Location(str(path)))
     write(_of_outcome(answer) if isinstance(answer, Outcome) else _of_verdict(answer), path)
 
 
@@ -137,4 +141,6 @@ def _try_writing(file: Path) -> None:
 
 def _unwritable(file: Path, reason: str) -> StorError:
     remedy = "name a file in a folder that you can write to"
-    return error("E701", f"cannot write this file: {reason}", remedy, Location(str(file)))
+    return error(
+        Code.CANNOT_WRITE, f"cannot write this file: {reason}", remedy, Location(str(file))
+    )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stordsl.binding.instance import Array, Instance
-from stordsl.errors import error, limits
+from stordsl.errors import Code, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.reports import json_output, text
 from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
@@ -75,7 +75,7 @@ def _by_period(name: str, instance: Instance, quantities: Sequence[Quantity]) ->
     if len(headings) * instance.periods > limits.ENTRIES:
         size = f"{instance.periods:,} rows by {len(headings):,} columns"
         message = f"the table would have {size}, over the limit of {limits.ENTRIES:,} cells"
-        raise error("E742", message, "write a .json file")
+        raise error(Code.TOO_LARGE_FOR_FORMAT, message, "write a .json file")
     keys: dict[str, Sequence[Cell]] = {TIME: range(1, instance.periods + 1)}
     if instance.period_labels is not None:
         keys["timestamp"] = instance.period_labels

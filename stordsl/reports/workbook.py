@@ -14,7 +14,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.reports.tables import Cell, Table
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_LETTERS = 1_048_576, 16_384, 32_767
@@ -48,7 +48,7 @@ def _parts(table: Table) -> Iterator[tuple[list[str], Iterable[list[Cell]]]]:
     keys = _key_count(table)
     if keys >= SHEET_COLUMNS:
         message = f"the table has {keys:,} columns, which is more than a worksheet holds"
-        raise error("E742", message, "write a .csv or .json file")
+        raise error(Code.TOO_LARGE_FOR_FORMAT, message, "write a .csv or .json file")
     down = _slices(len(table.cells), SHEET_ROWS - 1)
     across = _slices(len(table.header) - keys, SHEET_COLUMNS - keys)
     for figures, rows in product(across, down):
@@ -92,7 +92,7 @@ def _text(text: str) -> str:
     escaped = _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
     if len(escaped) > CELL_LETTERS:
         message = f"the text {text[:40]!r}... is longer than a worksheet's cell holds"
-        raise error("E742", message, "shorten it, or write a .csv or .json file")
+        raise error(Code.TOO_LARGE_FOR_FORMAT, message, "shorten it, or write a .csv or .json file")
     return escaped
 
 

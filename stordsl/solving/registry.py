@@ -6,7 +6,7 @@ import pkgutil
 from importlib import import_module
 from importlib.util import find_spec
 
-from stordsl.errors import error, listed, suggest
+from stordsl.errors import Code, error, listed, suggest
 from stordsl.solving import backends
 from stordsl.solving.protocol import Backend
 
@@ -35,11 +35,13 @@ def backend(name: str, solver: str) -> Backend:
     names = backend_names()
     if name not in names:
         remedy = suggest(name, names, f"the back ends are {listed(names)}")
-        raise error("E712", f"unknown back end '{name}'", remedy)
+        raise error(Code.UNKNOWN_TARGET, f"unknown back end '{name}'", remedy)
     if command := why_missing(name):
-        raise error("E713", f"the back end '{name}' is not installed", f"run `{command}`")
+        raise error(
+            Code.MISSING_EXTRA, f"the back end '{name}' is not installed", f"run `{command}`"
+        )
     if not reaches(name, solver):
         remedy = f"choose one of {listed(_WITH_OTHER_SOLVERS)} with --backend"
-        raise error("E712", f"the back end '{name}' solves with HiGHS only", remedy)
+        raise error(Code.UNKNOWN_TARGET, f"the back end '{name}' solves with HiGHS only", remedy)
     solve: Backend = import_module(f"{backends.__name__}.{name}").solve
     return solve

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from stordsl.binding.instance import Instance
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
 from stordsl.solving.backends import highs
@@ -83,7 +83,7 @@ def _mended(outcome: Outcome, options: Options) -> Outcome:
     fault = f"the schedule from '{outcome.backend}' breaks the spec: {outcome.violations[0]}"
     if not is_rounding_fault(outcome):
         remedy = "look for very large or very small numbers, and run `stordsl compare`"
-        raise error("E721", fault, "; ".join([*outcome.matrix.notes, remedy]))
+        raise error(Code.SCHEDULE_BREAKS_SPEC, fault, "; ".join([*outcome.matrix.notes, remedy]))
     mended = attempt(outcome.matrix, outcome.backend, _solve_strictly, options)
     solution, seconds = mended.solution, outcome.solve_seconds + mended.solve_seconds
     note = f"the solver was run again with a stricter tolerance: {BIG_M_ADVICE}"

@@ -14,7 +14,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
-from stordsl.errors import StorError, error
+from stordsl.errors import Code, StorError, error
 from stordsl.sweeping.pool import Pool
 from stordsl.sweeping.task import Answer, failed
 
@@ -33,7 +33,7 @@ class Cluster:
             import distributed
         except ImportError:
             remedy = "run `pip install 'dask[distributed]'`"
-            raise error("E713", "Dask is not installed", remedy) from None
+            raise error(Code.MISSING_EXTRA, "Dask is not installed", remedy) from None
         self._address, self._jobs, self._sweep = address, jobs, secrets.token_hex(8)
         self._version = version("stordsl")
         self._new_client = distributed.Client
@@ -92,19 +92,21 @@ class Cluster:
                 raise self._unreachable(failure) from None
             message = f"the cluster lost this row: {type(failure).__name__}: {failure}"
             remedy = "check that stordsl is installed on all of it, and run the sweep again"
-            return failed(error("E745", message, remedy))
+            return failed(error(Code.WORKER_LOST, message, remedy))
         return answer
 
     def _unreachable(self, failure: Exception) -> StorError:
         reason = str(failure).partition("\n")[0][:200] or type(failure).__name__
         message = f"cannot reach the scheduler at '{self._address}': {reason}"
-        return error("E746", message, "give the address that `dask scheduler` prints")
+        return error(
+            Code.SCHEDULER_UNREACHABLE, message, "give the address that `dask scheduler` prints"
+        )
 
 
 def _solve(sweep: str, wanted: str, task: bytes) -> Answer:
     if (installed := version("stordsl")) != wanted:
         message = f"the worker has stordsl {installed}, not {wanted}"
-        return failed(error("E745", message, "install the same version everywhere"))
+        return failed(error(Code.WORKER_LOST, message, "install the same version everywhere"))
     pool = _pools.setdefault(sweep, Pool())
     answer = pool.solve(task)
     # A client that was killed never says that its sweep is over.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stordsl.data.names import Names, Target, folded, quoted
-from stordsl.errors import Location, Problems, StorError, error, listed, suggest
+from stordsl.errors import Code, Location, Problems, StorError, error, listed, suggest
 from stordsl.sweeping.scenarios import Scenarios
 
 OPTIONS = ("storage", "relax", "data", "backend", "solver", "gap", "time_limit")
@@ -50,12 +50,16 @@ def columns_of(scenarios: Scenarios, formulations: Sequence[Names]) -> list[Colu
             continue
         key = (column.target.name, column.target.members) if column.target else column.name
         if key in seen:
-            problems.add("E743", f"{quoted(header)} heads two columns", "keep one of them", at)
+            problems.add(
+                Code.BAD_SWEEP_HEADER, f"{quoted(header)} heads two columns", "keep one of them", at
+            )
         seen.add(key)
     problems.raise_any()
     if all(column.kind == "label" for column in columns):
         remedy = f"add a column for a param, or for one of {listed(OPTIONS)}"
-        raise error("E743", "no column sets anything", remedy, scenarios.header_at(0))
+        raise error(
+            Code.BAD_SWEEP_HEADER, "no column sets anything", remedy, scenarios.header_at(0)
+        )
     return columns
 
 
@@ -68,4 +72,4 @@ def _unknown(header: str, formulations: Sequence[Names], at: Location) -> StorEr
     known = [*dict.fromkeys(params), *(index.name for index in models[0].indices), *OPTIONS]
     otherwise = f"start a label's header with '#'; a column can set {listed(known, 30)}"
     message = f"'{models[0].name}' has no param {quoted(name)}"
-    return error("E743", message, suggest(name, [*known, *LABELS], otherwise), at)
+    return error(Code.BAD_SWEEP_HEADER, message, suggest(name, [*known, *LABELS], otherwise), at)

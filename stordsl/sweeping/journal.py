@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.reports.csvfile import csv_line
 from stordsl.reports.tables import Cell
 from stordsl.sweeping.task import Answer
@@ -47,7 +47,7 @@ class Journal:
         except OSError as failure:
             message = f"cannot write this file: {failure.strerror or failure}"
             remedy = "make room, and run the sweep again to resume it"
-            raise error("E701", message, remedy, Location(str(self.path))) from None
+            raise error(Code.CANNOT_WRITE, message, remedy, Location(str(self.path))) from None
 
     def remove(self) -> None:
         with suppress(OSError):

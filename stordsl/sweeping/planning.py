@@ -14,7 +14,7 @@ from stordsl.data.collector import Collector
 from stordsl.data.names import Names, folded, quoted
 from stordsl.data.reading import gather
 from stordsl.data.sources import split_reference
-from stordsl.errors import Location, StorError, error
+from stordsl.errors import Code, Location, StorError, error
 from stordsl.language.syntax import Spec
 from stordsl.sweeping.columns import Column, column_of, columns_of
 from stordsl.sweeping.scenarios import UNCHANGED, read_scenarios
@@ -152,7 +152,7 @@ class Plan:
         if cell is None or (isinstance(cell, str) and not cell.strip()):
             message = f"{quoted(self.scenarios.header[place])} is empty in this row"
             remedy = f"write a value, or '{UNCHANGED}' to leave it as it is"
-            raise error("E744", message, remedy, self.scenarios.at(row, place))
+            raise error(Code.BAD_SWEEP_CELL, message, remedy, self.scenarios.at(row, place))
         return not (isinstance(cell, str) and folded(cell) == UNCHANGED)
 
     def _give(self, into: Collector, row: int, place: int) -> None:
@@ -185,7 +185,7 @@ class Plan:
         there, here = _existing(beside), _existing(reference)
         if there and here and there != here:
             message = f"{quoted(reference)} is both beside the table and in the working folder"
-            raise error("E744", message, "write its whole path", at)
+            raise error(Code.BAD_SWEEP_CELL, message, "write its whole path", at)
         return beside if there and not here else reference
 
     def _method_with(self, row: int, places: dict[str, int]) -> Method:
@@ -206,7 +206,7 @@ class Plan:
                 return float(value)
         remedy = "write true or false" if name == "relax" else "write a number"
         message = f"'{name}' cannot be {quoted(str(value))}"
-        raise error("E744", message, remedy, self.scenarios.at(row, place))
+        raise error(Code.BAD_SWEEP_CELL, message, remedy, self.scenarios.at(row, place))
 
 
 def _existing(reference: str) -> Path | None:

@@ -18,7 +18,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.sweeping.task import Answer, failed
 from stordsl.sweeping.worker import kill_group
 
@@ -60,7 +60,7 @@ class Worker:
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.kill()
             remedy = "run the sweep again to retry it; if memory ran out, lower --jobs"
-            return failed(error("E745", f"the worker died ({self._cause()})", remedy))
+            return failed(error(Code.WORKER_LOST, f"the worker died ({self._cause()})", remedy))
         return answer
 
     def kill(self) -> None:
@@ -97,7 +97,9 @@ class Pool:
         try:
             worker = self._take()
         except OSError as failure:
-            return failed(error("E745", f"no worker could be started: {failure}", "lower --jobs"))
+            return failed(
+                error(Code.WORKER_LOST, f"no worker could be started: {failure}", "lower --jobs")
+            )
         answer = worker.solve(task)
         with self._lock:
             self._busy.remove(worker)

@@ -10,7 +10,7 @@ from contextlib import closing
 from numbers import Integral
 from typing import Protocol
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.reports.saving import TABLE_SUFFIXES, destination, write
 from stordsl.sweeping.fingerprint import Fingerprints
 from stordsl.sweeping.journal import Journal
@@ -104,13 +104,13 @@ class Sweep:
 
 def _workers(jobs: int | None, scheduler: str | None) -> Workers:
     if not (jobs is None or (isinstance(jobs, Integral) and jobs >= 1)):
-        raise error("E710", f"the number of jobs cannot be {jobs!r}", "give 1 or more")
+        raise error(Code.BAD_OPTION, f"the number of jobs cannot be {jobs!r}", "give 1 or more")
     if scheduler is None:
         return ThisMachine(jobs)
     # Without an address, Dask would start a cluster or take one from its configuration.
     if not (isinstance(scheduler, str) and scheduler.strip()):
         remedy = "give the address that `dask scheduler` prints"
-        raise error("E710", f"the scheduler cannot be {scheduler!r}", remedy)
+        raise error(Code.BAD_OPTION, f"the scheduler cannot be {scheduler!r}", remedy)
 
     from stordsl.sweeping.cluster import Cluster
 

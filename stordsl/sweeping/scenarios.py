@@ -11,7 +11,7 @@ from typing import Any
 from stordsl.data.objects import is_pandas
 from stordsl.data.sources import split_reference
 from stordsl.data.tables import read_table
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 from stordsl.system.textfile import expanded
 
 UNCHANGED = "default"  # a cell that sets nothing
@@ -49,12 +49,19 @@ def read_scenarios(over: object, is_name: Callable[[str], object]) -> Scenarios:
         names = list(dict.fromkeys(name for row in over for name in row))
         return _from_python(names, [[row.get(name, UNCHANGED) for name in names] for row in over])
     remedy = "give a table's path, a pandas table, or a list with a dict for each row"
-    raise error("E743", f"a value of type {type(over).__name__} holds no scenarios", remedy)
+    raise error(
+        Code.BAD_SWEEP_HEADER, f"a value of type {type(over).__name__} holds no scenarios", remedy
+    )
 
 
 def _from_python(names: list[object], rows: list[list[object]], index: Any = None) -> Scenarios:
     if not rows:
-        raise error("E743", "there are no scenarios", "give at least one row", Location("over"))
+        raise error(
+            Code.BAD_SWEEP_HEADER,
+            "there are no scenarios",
+            "give at least one row",
+            Location("over"),
+        )
     header = [str(name).strip() for name in names]
     return Scenarios(
         header,

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 
 from stordsl.data.dataset import Dataset
-from stordsl.errors import Problem, StorError, error
+from stordsl.errors import Code, Problem, StorError, error
 from stordsl.ir.model import Model
 from stordsl.language.syntax import Spec
 from stordsl.reports.json_output import summary_of
@@ -53,10 +53,10 @@ class Task:
 def failed(failure: Exception) -> Answer:
     """The answer of a row that could not be solved, with the reason on one line."""
     if isinstance(failure, MemoryError):
-        failure = error("E606", "the worker ran out of memory", "lower --jobs")
+        failure = error(Code.OUT_OF_MEMORY, "the worker ran out of memory", "lower --jobs")
     if not isinstance(failure, StorError):
         message = f"internal error: {type(failure).__name__}: {failure}"
-        failure = error("E799", message, "run this row with `stordsl solve`, and report it")
+        failure = error(Code.INTERNAL, message, "run this row with `stordsl solve`, and report it")
     reasons = [_on_one_line(each) for each in failure.problems[:_MOST_PROBLEMS]]
     if more := len(failure.problems) - len(reasons):
         reasons.append(f"and {more} more")

@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
-from stordsl.errors import Location, error
+from stordsl.errors import Code, Location, error
 
 _planned: ContextVar[Path | None] = ContextVar("planned", default=None)
 
@@ -32,7 +32,9 @@ def refuse_if_output(source: Path) -> None:
     with suppress(OSError, ValueError):  # what does not exist cannot be lost
         if output and output.is_file() and output.samefile(source):
             message = "the output would take the place of this input"
-            raise error("E740", message, "write to another file", Location(str(source)))
+            raise error(
+                Code.BAD_OUTPUT_NAME, message, "write to another file", Location(str(source))
+            )
 
 
 @contextmanager
@@ -48,7 +50,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except OSError as failure:
         message = f"cannot write this file: {failure.strerror or failure}"
         remedy = "name a file in a folder that you can write to and that has room"
-        raise error("E701", message, remedy, Location(str(path))) from None
+        raise error(Code.CANNOT_WRITE, message, remedy, Location(str(path))) from None
 
 
 @contextmanager

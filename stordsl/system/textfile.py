@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from stordsl.errors import Location, StorError, error, suggest
+from stordsl.errors import Code, Location, StorError, error, suggest
 from stordsl.system.outfile import refuse_if_output
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -56,7 +56,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 def too_large(subject: str, most_bytes: int, at: Location) -> StorError:
     message = f"{subject} larger than the limit of {most_bytes / 2**20:g} MiB"
-    return error("E601", message, "check that it is the right file, or split it", at)
+    return error(Code.FILE_TOO_LARGE, message, "check that it is the right file, or split it", at)
 
 
 def unreadable(path: Path, fault: Exception) -> StorError:
@@ -66,11 +66,21 @@ def unreadable(path: Path, fault: Exception) -> StorError:
             neighbours = [entry.name for entry in path.parent.iterdir()]
         except OSError:
             neighbours = []
-        return error("E501", "no such file", suggest(path.name, neighbours, "check the path"), at)
+        return error(
+            Code.UNREADABLE_FILE,
+            "no such file",
+            suggest(path.name, neighbours, "check the path"),
+            at,
+        )
     if os.path.isdir(path):  # noqa: PTH112 - `Path.is_dir` raises on an overlong name
-        return error("E501", "this is a folder, not a file", "name a file in it", at)
+        return error(Code.UNREADABLE_FILE, "this is a folder, not a file", "name a file in it", at)
     reason = getattr(fault, "strerror", None) or fault
-    return error("E501", f"cannot read the file: {reason}", "check its path and permissions", at)
+    return error(
+        Code.UNREADABLE_FILE,
+        f"cannot read the file: {reason}",
+        "check its path and permissions",
+        at,
+    )
 
 
 def decode(raw: bytes, file: str) -> tuple[str, str]:
@@ -113,7 +123,9 @@ def _decode_strictly(raw: bytes, encoding: str, file: str) -> str:
     except UnicodeDecodeError as fault:
         line = raw[: fault.start].decode(encoding, "replace").count("\n") + 1
         message = f"the file starts as {encoding} text, but this line is not"
-        raise error("E502", message, "save it again as UTF-8", Location(file, line)) from None
+        raise error(
+            Code.NOT_TEXT, message, "save it again as UTF-8", Location(file, line)
+        ) from None
 
 
 def _code_page(raw: bytes, file: str) -> str:
@@ -139,4 +151,4 @@ def _code_page(raw: bytes, file: str) -> str:
 
 def _not_text(file: str) -> StorError:
     remedy = "check that it is the right file, and save it as UTF-8 text"
-    return error("E502", "this is not a text file", remedy, Location(file))
+    return error(Code.NOT_TEXT, "this is not a text file", remedy, Location(file))

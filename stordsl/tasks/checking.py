@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from stordsl.binding.bind import MISSING, bind
-from stordsl.errors import Problem, StorError
+from stordsl.binding.bind import bind
+from stordsl.errors import Code, Problem, StorError
 from stordsl.ir.model import Model
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
@@ -39,7 +39,7 @@ def check_study(study: Study, relax: bool) -> Checked:
     try:
         instance = bind(model, dataset)
     except StorError as failure:
-        faults = [each for each in failure.problems if each.code != MISSING]
+        faults = [each for each in failure.problems if each.code != Code.NO_VALUE.text]
         if faults and not study.data:
             raise StorError(*faults) from None
         # A case may wait for its tables. One that lacks only an argument of a `use` is at fault.

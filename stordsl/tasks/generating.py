@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from importlib import import_module
 
-from stordsl.errors import error, listed, suggest
+from stordsl.errors import Code, error, listed, suggest
 from stordsl.system import resources
 from stordsl.targets.protocol import Job, Target
 from stordsl.tasks.study import Study
@@ -20,7 +20,7 @@ def find_target(name: str) -> Target:
     names = target_names()
     if str(name).lower() not in names:
         remedy = suggest(str(name), names, f"the targets are {listed(names)}")
-        raise error("E712", f"unknown target '{name}'", remedy)
+        raise error(Code.UNKNOWN_TARGET, f"unknown target '{name}'", remedy)
     target: Target = import_module(f"stordsl.targets.{name.lower()}").TARGET
     return target
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral, Real
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
 from stordsl.solving.harness.runs import Formulation, Verdict, run_harness
@@ -49,17 +49,19 @@ def chosen_backend(method: Method) -> Backend:
     if {name, method.options.solver.lower()} != {registry.DEFAULT}:
         flag = "--repair" if method.repair else "--window"
         message = f"{flag} works only with the default back end and solver, '{registry.DEFAULT}'"
-        raise error("E750", message, "leave out --backend and --solver")
+        raise error(Code.BAD_METHOD, message, "leave out --backend and --solver")
     if method.repair and (method.options.relax or window is not None):
         flag = "--relax" if method.options.relax else "--window"
         remedy = f"leave out {flag}: repair solves the relaxation itself, and tightens its bound"
-        raise error("E750", f"--repair cannot be combined with {flag}", remedy)
+        raise error(Code.BAD_METHOD, f"--repair cannot be combined with {flag}", remedy)
     if window is None:
         from stordsl.solving.methods.repair.backend import repair
 
         return partial(repair, settle=method.duals)
     if isinstance(window, bool) or not isinstance(window, Integral) or window < 1:
-        raise error("E750", f"a window cannot have {window!r} periods", "give 1 or more, such as 3")
+        raise error(
+            Code.BAD_METHOD, f"a window cannot have {window!r} periods", "give 1 or more, such as 3"
+        )
     from stordsl.solving.methods.windows.backend import solve_with_windows
 
     return partial(solve_with_windows, length=int(window), duals=method.duals)
@@ -87,9 +89,13 @@ def compare_study(
 def check_options(options: Options) -> None:
     gap, limit = options.gap, options.time_limit
     if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
-        raise error("E710", f"the gap cannot be {gap!r}", "give a number from 0 up, such as 1e-4")
+        raise error(
+            Code.BAD_OPTION, f"the gap cannot be {gap!r}", "give a number from 0 up, such as 1e-4"
+        )
     if not (limit is None or (isinstance(limit, Real) and float(limit) >= 0)):
-        raise error("E710", f"the time limit cannot be {limit!r}", "give seconds, from 0 up")
+        raise error(
+            Code.BAD_OPTION, f"the time limit cannot be {limit!r}", "give seconds, from 0 up"
+        )
 
 
 def _unfit(name: str, options: Options) -> str | None:

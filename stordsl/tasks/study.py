@@ -13,7 +13,7 @@ from stordsl.binding.bind import bind
 from stordsl.binding.instance import Instance
 from stordsl.data.dataset import Dataset
 from stordsl.data.reading import read
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.ir.model import Model
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
@@ -30,7 +30,7 @@ def as_spec(spec: SpecLike) -> Spec:
         return spec
     if not isinstance(spec, str | os.PathLike):
         remedy = "give a bundled name, a path, or what `load` returned"
-        raise error("E710", f"a value of type {type(spec).__name__} names no spec", remedy)
+        raise error(Code.BAD_OPTION, f"a value of type {type(spec).__name__} names no spec", remedy)
     return load_spec(spec if isinstance(spec, str) else Path(spec))
 
 
@@ -64,7 +64,7 @@ class Study:
             name = self.spec.name
             shown = self.named if isinstance(self.named, str) else name
             remedy = f"name a case that uses it, as in `arbitrage --storage {shown}`"
-            raise error("E209", f"'{name}' is a storage, where a case is needed", remedy)
+            raise error(Code.WRONG_KIND, f"'{name}' is a storage, where a case is needed", remedy)
 
 
 def one_or_many(given: object) -> list[Any]:

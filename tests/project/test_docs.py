@@ -14,6 +14,7 @@ import pytest
 
 import stordsl
 from stordsl.cli.app import app
+from tests.project import error_page
 from tests.support import ROOT, command, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,11 +48,8 @@ def test_the_examples_run(page):
         run([sys.executable, "-c", program])
 
 
-def test_every_error_code_is_explained_once():
-    sources = [*(ROOT / "stordsl").rglob("*.py")]
-    raised = {c for path in sources for c in re.findall(r'"(E\d{3})"', path.read_text("utf-8"))}
-    explained = re.findall(r"^\| (E\d{3}) \|", "\n".join(TEXT.values()), re.MULTILINE)
-    assert sorted(explained) == sorted(raised)
+def test_the_page_of_errors_is_made_from_their_table():
+    assert TEXT["errors.md"] == error_page.page()
 
 
 def test_the_public_names_are_those_in_the_docs():

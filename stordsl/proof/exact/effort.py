@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from math import inf
 from time import monotonic
 
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.system.progress import Progress, Report, silent
 
 
@@ -30,7 +30,9 @@ class OutOfTime(Exception):
 class Clock:
     def __init__(self, seconds: float | None = None, report: Report = silent) -> None:
         if not (seconds is None or (isinstance(seconds, int | float) and seconds >= 0)):
-            raise error("E710", f"the time limit cannot be {seconds!r}", "give seconds, from 0 up")
+            raise error(
+                Code.BAD_OPTION, f"the time limit cannot be {seconds!r}", "give seconds, from 0 up"
+            )
         self._end = inf if seconds is None else monotonic() + seconds
         self._report = report
         self._stage = ""

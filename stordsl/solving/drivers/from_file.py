@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.errors import error, listed
+from stordsl.errors import Code, error, listed
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.drivers.highs_run import new_highs, run
 from stordsl.solving.protocol import Options, Solution
@@ -33,7 +33,11 @@ def solve_from_file(
         with replacing(path) as stream:
             stream.writelines(pieces(program))
         if highs.readModel(str(path)) == highspy.HighsStatus.kError:
-            raise error("E735", f"HiGHS cannot read the {suffix} file that was written", _REMEDY)
+            raise error(
+                Code.FILE_NOT_READ_BACK,
+                f"HiGHS cannot read the {suffix} file that was written",
+                _REMEDY,
+            )
     places = _places(program, highs)
     seconds = time.perf_counter() - started
     solution = run(highs, options)
@@ -46,5 +50,9 @@ def _places(program: Program, highs: highspy.Highs) -> Array:
     read = {name: at for at, name in enumerate(highs.allVariableNames())}
     wanted = program.column_names[: program.matrix.columns].as_list()
     if lost := [name for name in wanted if name not in read]:
-        raise error("E735", f"the file that was written lacks the columns {listed(lost)}", _REMEDY)
+        raise error(
+            Code.FILE_NOT_READ_BACK,
+            f"the file that was written lacks the columns {listed(lost)}",
+            _REMEDY,
+        )
     return np.array([read[name] for name in wanted])

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from stordsl.binding.instance import Instance
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.ir.expressions import TIME
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.drivers.other_solvers import Interface, with_all_digits
@@ -56,7 +56,9 @@ def _solve(library: Library, solver: Solver, matrix: Matrix, options: Options) -
             model = module.build(instance.given, options.relax)
         except (ValueError, ArithmeticError) as fault:
             message = f"the generated {library.name} module refused the data: {fault}"
-            raise error("E733", message, "change the data, or use --backend highs") from fault
+            raise error(
+                Code.MODULE_REFUSED_DATA, message, "change the data, or use --backend highs"
+            ) from fault
         if not module._prepare(model):
             return Solution("infeasible")
         seconds = time.perf_counter() - started

@@ -13,7 +13,7 @@ import numpy as np
 from highspy import HighsModelStatus as ModelStatus
 
 from stordsl.binding.instance import Array
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.solving.protocol import Options, Solution
 from stordsl.system.progress import Progress
 
@@ -47,7 +47,9 @@ def set_options(highs: highspy.Highs, **options: bool | int | float | str) -> No
 def accepted(status: highspy.HighsStatus, what: str) -> None:
     """HiGHS returns its errors, and goes on as if the call had not been made."""
     if status == highspy.HighsStatus.kError:
-        raise error("E720", f"HiGHS refused {what}", "look for very large or very small numbers")
+        raise error(
+            Code.HIGHS_REFUSED, f"HiGHS refused {what}", "look for very large or very small numbers"
+        )
 
 
 def run(highs: highspy.Highs, options: Options) -> Solution:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stordsl.errors import error, listed
+from stordsl.errors import Code, error, listed
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.backends import highs
 from stordsl.solving.protocol import Options, Solution, Status
@@ -52,7 +52,9 @@ class Interface:
         if solver not in SOLVERS or not self.is_available(solver):
             found = ["highs", *filter(self.is_available, SOLVERS)]
             message = f"{self.library} finds no solver '{solver}'"
-            raise error("E730", message, f"the solvers that it finds here are {listed(found)}")
+            raise error(
+                Code.UNKNOWN_SOLVER, message, f"the solvers that it finds here are {listed(found)}"
+            )
 
     def solve(self, model: Any, options: Options) -> Solution:
         try:
@@ -61,7 +63,9 @@ class Interface:
             return Solution("limit", interrupted=True)
         except Exception as failure:  # each library and each solver has its own
             message = f"{self.library} could not run '{options.solver}': {failure}"
-            raise error("E731", message, "check its licence, or use another --solver") from failure
+            raise error(
+                Code.SOLVER_FAILED, message, "check its licence, or use another --solver"
+            ) from failure
 
     def _solve(self, model: Any, options: Options) -> Solution:
         started = time.monotonic()

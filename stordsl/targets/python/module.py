@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from stordsl.binding.supplied import merge
 from stordsl.data.dataset import Value
-from stordsl.errors import error, limits
+from stordsl.errors import Code, error, limits
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.language.ordering import reachable
@@ -63,7 +63,9 @@ class Library:
             return laid_out(pruned(rendered, entry, names.disposable))
         except (RecursionError, MemoryError) as failure:
             message = f"an expression of '{model.name}' is too deep for Python to read"
-            raise error("E734", message, "name parts of it with 'let'", model.at) from failure
+            raise error(
+                Code.TOO_DEEP_FOR_PYTHON, message, "name parts of it with 'let'", model.at
+            ) from failure
 
 
 def _in_order_of_need(model: ir.Model) -> list[ir.Let]:

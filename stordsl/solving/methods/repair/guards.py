@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.errors import error
+from stordsl.errors import Code, error
 from stordsl.ir.model import Exclusive
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.operations import Additions
@@ -43,7 +43,7 @@ def guarded(
             if (upper[span] > _LARGEST_FLOW).any():
                 message = f"repair cannot switch '{name}' off, because it has no upper limit"
                 remedy = "give it an upper bound, or a binary that enforces this `exclusive`"
-                raise error("E752", message, remedy, exclusive.at)
+                raise error(Code.EXCLUSIVE_UNBOUNDED, message, remedy, exclusive.at)
             switches = additions.add_columns(np.zeros(count), np.ones(count), integer=True)
             limits = additions.add_rows(count, -np.inf, 0)
             additions.add_entries(limits, np.arange(span.start, span.stop), 1)

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.errors import error, limits
+from stordsl.errors import Code, error, limits
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.operations import Additions, minimizing
 from stordsl.matrix.program import Program
@@ -64,7 +64,7 @@ class _Strengthened:
         pieces, entries = self.units.sizes(firsts)
         if (total := self._entries + (pieces * entries).sum()) > limits.WINDOW_ENTRIES:
             raise error(
-                "E751",
+                Code.WINDOWS_TOO_LARGE,
                 f"windows of {self.units.length} periods have up to {pieces.max():.3g} pieces each,"
                 f" and would take {total:.3g} coefficients; the limit is {limits.WINDOW_ENTRIES:,}",
                 "choose a smaller --window, or fewer periods or units; or use --repair",
