@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from stordsl.api.results import Comparison, Result
+from stordsl.data.dataset import Selection
 from stordsl.language.syntax import Spec
 from stordsl.solving.protocol import Options
 from stordsl.tasks.generating import find_target, generate_study
@@ -31,11 +32,21 @@ def generate(
     *,
     storage: StorageChoice = None,
     data: object = None,
+    from_: object = None,
+    to: object = None,
+    align: str = "time",
     relax: bool = False,
+    mutable: str | Sequence[str] = (),
 ) -> str:
     """The text of the model for `target`: pyomo, pulp, linopy, lp, mps or latex."""
     note = logging.getLogger("stordsl").warning
-    pieces = generate_study(Study(spec, storage, data), find_target(target), relax, note)
+    pieces = generate_study(
+        Study(spec, storage, data, (), Selection(from_, to, align)),
+        find_target(target),
+        relax,
+        note,
+        one_or_many(mutable),
+    )
     return b"".join(pieces).decode()
 
 
@@ -44,6 +55,9 @@ def solve(
     *,
     storage: StorageChoice = None,
     data: object = None,
+    from_: object = None,
+    to: object = None,
+    align: str = "time",
     relax: bool = False,
     backend: str = "highs",
     solver: str = "highs",
@@ -52,11 +66,25 @@ def solve(
     duals: bool = False,
     repair: bool = False,
     window: int | None = None,
+    method: str = "auto",
+    ahead: object = None,
+    keep: object = None,
+    forecast: object = None,
 ) -> Result:
     """Solves a case. `data` holds values by name, or is what `--data` takes, or a list of both."""
     options = Options(relax, gap, time_limit, solver)
-    method = Method(backend, options, duals, repair=repair, window=window)
-    return Result(solve_study(Study(case, storage, data), method))
+    how = Method(
+        backend,
+        options,
+        duals,
+        repair=repair,
+        window=window,
+        algorithm=method,
+        ahead=ahead,
+        keep=keep,
+        forecast=forecast,
+    )
+    return Result(solve_study(Study(case, storage, data, (), Selection(from_, to, align)), how))
 
 
 def compare(
@@ -64,6 +92,9 @@ def compare(
     *,
     storage: SpecLike | Sequence[StorageChoice] | None = None,
     data: object = None,
+    from_: object = None,
+    to: object = None,
+    align: str = "time",
     backend: str | Sequence[str] | None = None,
     solver: str = "highs",
     gap: float = COMPARE_GAP,
@@ -72,7 +103,11 @@ def compare(
     """Solves a case with each formulation, as MIP and LP, on each back end, and judges them."""
     storages, backends = one_or_many(storage), one_or_many(backend)
     options = Options(gap=gap, time_limit=time_limit, solver=solver)
-    return Comparison(compare_study(Study(case, data=data), storages, backends, options))
+    return Comparison(
+        compare_study(
+            Study(case, None, data, (), Selection(from_, to, align)), storages, backends, options
+        )
+    )
 
 
 def verify(
@@ -116,6 +151,9 @@ def sweep(
     output: str | os.PathLike[str] | None = None,
     storage: StorageChoice = None,
     data: object = None,
+    from_: object = None,
+    to: object = None,
+    align: str = "time",
     relax: bool = False,
     backend: str = "highs",
     solver: str = "highs",
@@ -123,6 +161,10 @@ def sweep(
     time_limit: float | None = None,
     repair: bool = False,
     window: int | None = None,
+    method: str = "auto",
+    ahead: object = None,
+    keep: object = None,
+    forecast: object = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Any:
@@ -132,5 +174,18 @@ def sweep(
     """
     from stordsl.sweeping.run import Sweep
 
-    method = Method(backend, Options(relax, gap, time_limit, solver), repair=repair, window=window)
-    return Sweep(Study(case, storage, data), over, method, output).run(jobs, scheduler).frame()
+    how = Method(
+        backend,
+        Options(relax, gap, time_limit, solver),
+        repair=repair,
+        window=window,
+        algorithm=method,
+        ahead=ahead,
+        keep=keep,
+        forecast=forecast,
+    )
+    return (
+        Sweep(Study(case, storage, data, (), Selection(from_, to, align)), over, how, output)
+        .run(jobs, scheduler)
+        .frame()
+    )

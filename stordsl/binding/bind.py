@@ -44,7 +44,7 @@ class _Members(dict[str, tuple[str, ...]]):
 class _Binder:
     def __init__(self, model: Model, dataset: Dataset) -> None:
         self.model = model
-        self.timeline = dataset.timeline
+        self.timeline, self.inputs = dataset.timeline, dataset.inputs
         supplied = merge(model, dataset)
         self.supplied = replace(supplied, members=_Members(supplied.members))
         self.layers = Layers(model, self.supplied, self._repeats)
@@ -86,7 +86,8 @@ class _Binder:
             params=dict(self.tables),
             given=self.supplied.given,
             period_labels=labels if labels and len(labels) == periods else None,
-            notes=(*self.supplied.notes, *dict.fromkeys(self.layers.notes)),
+            inputs=self.inputs,
+            notes=(*self.model.notes, *self.supplied.notes, *dict.fromkeys(self.layers.notes)),
         )
 
     @contextmanager

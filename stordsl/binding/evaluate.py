@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -11,13 +11,11 @@ from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
 from stordsl.errors import Code, StorError, error, limits, listed, suggest
 from stordsl.ir import expressions as e
+from stordsl.ir.constants import COMPARISONS
 from stordsl.ir.expressions import TIME, Expr
-from stordsl.ir.model import Variable
-from stordsl.language.horizon import COMPARISONS, outside_horizon
+from stordsl.ir.functions import FUNCTIONS, WHOLE_WITHIN
+from stordsl.language.horizon import outside_horizon
 from stordsl.language.printer import expression, number, quoted
-
-_WHOLE_WITHIN = 1e-9
-_EXTREMES: dict[str, Callable[[Array, Array], Array]] = {"min": np.minimum, "max": np.maximum}
 
 
 class Evaluator:
@@ -90,7 +88,7 @@ class Evaluator:
         if value.dtype.kind == "i":
             return value
         nearest = np.rint(value)
-        if (broken := np.abs(value - nearest) > _WHOLE_WITHIN).any():
+        if (broken := np.abs(value - nearest) > WHOLE_WITHIN).any():
             found = f"{number(value[broken][0])}{self.when(expr, broken, frame)}"
             message = f"a period must be a whole number, but '{expression(expr)}' is {found}"
             raise error(Code.NOT_WHOLE, message, "count lags and ranges in whole periods", expr.at)
@@ -104,7 +102,7 @@ class Evaluator:
             return found
         subscript, periods = ref.subscripts[-1], self.instance.periods
         position = self.whole(subscript, frame) - 1
-        if isinstance(declared, Variable) and declared.cyclic and e.is_relative(subscript):
+        if ref.edge is e.Edge.WRAPPED:
             return [*found, position % periods]
         for before, outside in ((True, position < 0), (False, position >= periods)):
             if outside.any():
@@ -187,8 +185,6 @@ def _arithmetic(expr: Expr, values: list[Array]) -> Array:
             return result
         case e.Power():
             return np.asarray(np.float_power(*values))
-        case e.Call("abs"):
-            return np.asarray(np.abs(values[0]))
         case e.Call(function):
-            return reduce(_EXTREMES[function], values)
+            return np.asarray(FUNCTIONS[function].value(*values))
     return reduce(np.add, values)

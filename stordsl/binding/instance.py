@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from stordsl.data.dataset import Value
+from stordsl.data.dataset import Input, Value
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Model
 
@@ -26,6 +26,8 @@ class Instance:
     # What data gave, merged: the members of indices, and params in the shapes of `values`.
     given: Mapping[str, Value] = field(default_factory=dict)
     period_labels: Sequence[str] | None = None  # the input's timestamps
+    period_starts: Array | None = None  # of datetime64, on the input's wall clock
+    inputs: tuple[Input, ...] = ()
     notes: tuple[str, ...] = ()
 
     def size(self, index: str) -> int:

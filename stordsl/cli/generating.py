@@ -26,32 +26,46 @@ def generate(
     relax: options.Relax = False,
     settings: options.Settings = None,
     data: options.Data = None,
+    start: options.From = None,
+    end: options.To = None,
+    align: options.Align = "time",
+    mutable: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--mutable", metavar="A,B", help="Params that a built Pyomo model can change."
+        ),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a spec as a Python module, an LP or MPS file, or LaTeX."""
     with no_traceback(as_json):
+        from stordsl.data.dataset import Selection
         from stordsl.language.library import bundled_specs
         from stordsl.system.outfile import planning_to_write, replacing
         from stordsl.tasks.generating import find_target, generate_study
         from stordsl.tasks.study import Study
 
         chosen = find_target(target)
-        if spec is None and (storage or settings or data):
-            raise error(Code.BAD_OPTION, "--storage, --set and --data need a SPEC", "name the spec")
+        if spec is None and (storage or settings or data or mutable):
+            raise error(
+                Code.BAD_OPTION,
+                "--storage, --set, --data and --mutable need a SPEC",
+                "name the spec",
+            )
         if spec is None:
             suitable = (x for x in bundled_specs() if chosen.takes_storages or x.kind == "case")
             files = {(output or _FOLDER) / (x.name + chosen.suffix): Study(x) for x in suitable}
         else:
-            study = Study(spec, storage, data, settings or ())
+            study = Study(spec, storage, data, settings or (), Selection(start, end, align))
             if output is None:
-                pieces = generate_study(study, chosen, relax, note)
+                pieces = generate_study(study, chosen, relax, note, mutable or ())
                 return say({"text": b"".join(pieces).decode()}) if as_json else say_bytes(pieces)
             files = {
                 output / (study.spec.name + chosen.suffix) if output.is_dir() else output: study
             }
         for path, study in files.items():
             with planning_to_write(path):
-                pieces = generate_study(study, chosen, relax, note)
+                pieces = generate_study(study, chosen, relax, note, mutable or ())
             with replacing(path) as stream:
                 stream.writelines(pieces)
         if as_json:

@@ -32,6 +32,27 @@ Data = Annotated[
         help="NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder. May be repeated.",
     ),
 ]
+From = Annotated[
+    str | None, Option("--from", metavar="TIME", help="Leave out the periods before this time.")
+]
+To = Annotated[
+    str | None, Option("--to", metavar="TIME", help="Leave out the periods after this time.")
+]
+Align = Annotated[str, Option("--align", metavar="HOW", help="Pair series by time, or by rows.")]
+Method = Annotated[
+    str, Option("--method", metavar="NAME", help="auto: the quickest way; mip: the plain MIP.")
+]
+Ahead = Annotated[
+    str | None,
+    Option("--ahead", metavar="LENGTH", help="Roll: plan this far, as 36h or in periods."),
+]
+Keep = Annotated[
+    str | None, Option("--keep", metavar="LENGTH", help="Roll: keep this much of each plan.")
+]
+Forecast = Annotated[
+    list[str] | None,
+    Option("--forecast", metavar="DATA", help="Roll: what the periods past --keep seem to be."),
+]
 Backend = Annotated[
     str, Option("--backend", metavar="NAME", help="highs, pyomo, pulp, linopy, lp or mps.")
 ]

@@ -18,8 +18,15 @@ def solve(
     relax: options.Relax = False,
     repair: options.Repair = False,
     window: options.Window = None,
+    algorithm: options.Method = "auto",
+    ahead: options.Ahead = None,
+    keep: options.Keep = None,
+    forecast: options.Forecast = None,
     settings: options.Settings = None,
     data: options.Data = None,
+    start: options.From = None,
+    end: options.To = None,
+    align: options.Align = "time",
     backend: options.Backend = "highs",
     solver: options.Solver = "highs",
     gap: options.Gap = 1e-4,
@@ -31,6 +38,7 @@ def solve(
 ) -> None:
     """Solve a case. If it has no optimum, say why."""
     with no_traceback(as_json):
+        from stordsl.data.dataset import Selection
         from stordsl.reports import json_output, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.system.outfile import planning_to_write
@@ -40,8 +48,20 @@ def solve(
         output = output and saving.destination(output)
         with planning_to_write(output), showing_progress("reading") as report:
             limits = Options(relax, gap, time_limit, solver, report)
-            method = Method(backend, limits, duals, repair=repair, window=window)
-            outcome = solve_study(Study(case, storage, data, settings or ()), method)
+            method = Method(
+                backend,
+                limits,
+                duals,
+                repair=repair,
+                window=window,
+                algorithm=algorithm,
+                ahead=ahead,
+                keep=keep,
+                forecast=forecast,
+            )
+            outcome = solve_study(
+                Study(case, storage, data, settings or (), Selection(start, end, align)), method
+            )
             remarks = saving.save_if_any(outcome, output, report)
         note(*outcome.notes, *remarks)
         say(json_output.solved(outcome) if as_json else text.solved(outcome))
@@ -67,6 +87,9 @@ def compare(
     ] = None,
     settings: options.Settings = None,
     data: options.Data = None,
+    start: options.From = None,
+    end: options.To = None,
+    align: options.Align = "time",
     solver: options.Solver = "highs",
     gap: options.Gap = 1e-6,
     time_limit: options.TimeLimit = None,
@@ -74,13 +97,14 @@ def compare(
 ) -> None:
     """Check that formulations and back ends agree, as MIP and as LP."""
     with no_traceback(as_json):
+        from stordsl.data.dataset import Selection
         from stordsl.reports import json_output, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.system.outfile import planning_to_write
         from stordsl.tasks.solving import compare_study
         from stordsl.tasks.study import Study
 
-        study = Study(case, data=data, settings=settings or ())
+        study = Study(case, None, data, settings or (), Selection(start, end, align))
         output = output and saving.destination(output)
         with planning_to_write(output), showing_progress("reading") as report:
             limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)

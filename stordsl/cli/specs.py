@@ -29,15 +29,19 @@ def check(
     relax: options.Relax = False,
     settings: options.Settings = None,
     data: options.Data = None,
+    start: options.From = None,
+    end: options.To = None,
+    align: options.Align = "time",
     as_json: options.Json = False,
 ) -> None:
     """Report every error. Build a case that has its data, and print its size."""
     with no_traceback(as_json):
+        from stordsl.data.dataset import Selection
         from stordsl.reports import sizes
         from stordsl.tasks.checking import check_study
         from stordsl.tasks.study import Study
 
-        study = Study(spec, storage, data, settings or ())
+        study = Study(spec, storage, data, settings or (), Selection(start, end, align))
         with showing_progress("building"):
             checked = check_study(study, relax)
         note(*checked.notes)

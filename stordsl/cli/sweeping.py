@@ -29,8 +29,15 @@ def sweep(
     relax: options.Relax = False,
     repair: options.Repair = False,
     window: options.Window = None,
+    algorithm: options.Method = "auto",
+    ahead: options.Ahead = None,
+    keep: options.Keep = None,
+    forecast: options.Forecast = None,
     settings: options.Settings = None,
     data: options.Data = None,
+    start: options.From = None,
+    end: options.To = None,
+    align: options.Align = "time",
     backend: options.Backend = "highs",
     solver: options.Solver = "highs",
     gap: options.Gap = 1e-4,
@@ -47,6 +54,7 @@ def sweep(
     with no_traceback(as_json):
         import logging
 
+        from stordsl.data.dataset import Selection
         from stordsl.solving.protocol import Options
         from stordsl.sweeping.run import Sweep
         from stordsl.tasks.solving import Method
@@ -55,8 +63,22 @@ def sweep(
         if scheduler:
             logging.disable()  # Dask would log tracebacks of what the sweep reports itself
         limits = Options(relax, gap, time_limit, solver)
-        method = Method(backend, limits, repair=repair, window=window)
-        work = Sweep(Study(case, storage, data, settings or ()), over, method, output)
+        method = Method(
+            backend,
+            limits,
+            repair=repair,
+            window=window,
+            algorithm=algorithm,
+            ahead=ahead,
+            keep=keep,
+            forecast=forecast,
+        )
+        work = Sweep(
+            Study(case, storage, data, settings or (), Selection(start, end, align)),
+            over,
+            method,
+            output,
+        )
         try:
             with showing_progress("starting") as report:
                 results = work.run(jobs, scheduler, report)

@@ -7,9 +7,9 @@ import re
 
 from stordsl.data.names import quoted
 from stordsl.errors import Code, Location, StorError, error
+from stordsl.ir.constants import constant
 from stordsl.ir.model import Param
 from stordsl.language.compiler import compile_spec
-from stordsl.language.constants import constant
 from stordsl.language.library import spec_from_text
 
 _ARITHMETIC = re.compile(r"[-+*/^().\deE\s]+")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from stordsl.data.dataset import Dataset, Given, Timeline, Value
+from stordsl.data.dataset import Dataset, Given, Selection, Timeline, Value
 from stordsl.data.members import Offer, Source, decide, respell
 from stordsl.data.names import Names, Spellings, Target
 from stordsl.errors import Code, Location, error, listed
@@ -22,7 +22,8 @@ EVERY = "\0"
 
 
 class Collector:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, selection: Selection | None = None) -> None:
+        self.selection = selection or Selection()
         self.model = model
         self.names = Names(model)
         self.notes: list[str] = []
@@ -36,7 +37,7 @@ class Collector:
 
     def fork(self) -> Collector:
         """A copy that takes further input without changing this one."""
-        other = Collector(self.model)
+        other = Collector(self.model, self.selection)
         other.notes, other._given = list(self.notes), list(self._given)
         other._offers.update((index, list(each)) for index, each in self._offers.items())
         other._periods = {name: list(each) for name, each in self._periods.items()}

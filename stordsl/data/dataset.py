@@ -35,6 +35,33 @@ class Timeline:
     # From each period's start to the next, clock changes aside; None if there is no telling.
     hours: NDArray[np.float64] | None
     at: Location
+    # When each period starts, on the wall clock that the file writes; None if it has no dates.
+    starts: NDArray[np.datetime64] | None = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`--from`, `--to` and `--align`: which periods of the series count, and how they pair."""
+
+    start: object = None
+    end: object = None
+    align: str = "time"
+
+
+@dataclass(frozen=True)
+class Input:
+    """What was read for one series. Its fields but `name` are keys of `--json`."""
+
+    name: str
+    file: str
+    column: str
+    count: int
+    first: str | None  # None without a time column
+    last: str | None
+    dt: float | list[float] | None  # a list where it changes: each length once, in order
+    unit: str | None
+    least: float | None  # None for labels
+    most: float | None
 
 
 @dataclass(frozen=True)
@@ -42,3 +69,6 @@ class Dataset:
     given: tuple[Given, ...] = ()  # a later one beats an earlier one, entry by entry
     timeline: Timeline | None = None
     notes: tuple[str, ...] = ()
+    inputs: tuple[Input, ...] = ()
+    # The params without `t` that were given a series. Their values have `t` as a last axis.
+    varying: frozenset[str] = frozenset()

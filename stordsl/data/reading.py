@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from stordsl.data.collector import Collector
-from stordsl.data.dataset import Dataset
+from stordsl.data.dataset import Dataset, Selection
 from stordsl.data.jsonfile import give_json
 from stordsl.data.names import quoted
 from stordsl.data.objects import Route, give_all, is_pandas
@@ -19,13 +19,18 @@ from stordsl.system.textfile import expanded, read_text
 _FORMS = "NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder"
 
 
-def read(model: Model, data: object = None, settings: Sequence[str] = ()) -> Dataset:
+def read(
+    model: Model,
+    data: object = None,
+    settings: Sequence[str] = (),
+    selection: Selection | None = None,
+) -> Dataset:
     """What `data` and then `settings` give `model`. A later item beats an earlier one.
 
     `data` is one item or a list of them: a text or path as `--data` takes it, a mapping of
     values by name, a pandas table, or a `Dataset`. `settings` are texts as `--set` takes them.
     """
-    return gather(Collector(model), data, settings).dataset()
+    return gather(Collector(model, selection), data, settings).dataset()
 
 
 def gather(into: Collector, data: object = None, settings: Sequence[str] = ()) -> Collector:

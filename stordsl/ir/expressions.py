@@ -1,5 +1,6 @@
 """Expression trees, as parsed and as they stand in the IR.
 
+`Expr` is a closed union: a consumer matches it to the end, with `assert_never`.
 Two trees are equal when they say the same, wherever they were written.
 """
 
@@ -7,25 +8,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from itertools import count
+from typing import TypeAlias, TypeVar, assert_never, cast
 
 from stordsl.errors import Location
+from stordsl.ir.units import Unit
 
 TIME = "t"
 
 
 @dataclass(frozen=True)
-class Expr:
+class Node:
     at: Location | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
-class Number(Expr):
+class Number(Node):
     value: float
+    unit: Unit | None = None  # as in `300 [kWh]`
 
 
 @dataclass(frozen=True)
-class Label(Expr):
+class Truth(Node):
+    """A condition that lowering has decided."""
+
+    value: bool
+
+
+@dataclass(frozen=True)
+class Label(Node):
     """A member by name, such as `"peaker"`. The checker fills in its index."""
 
     text: str
@@ -33,7 +45,7 @@ class Label(Expr):
 
 
 @dataclass(frozen=True)
-class IndexVar(Expr):
+class IndexVar(Node):
     """A name bound by a declaration's indices or by a sum: a period number, or a member."""
 
     name: str
@@ -41,41 +53,51 @@ class IndexVar(Expr):
 
 
 @dataclass(frozen=True)
-class First(Expr):
+class First(Node):
     """Period 1."""
 
 
 @dataclass(frozen=True)
-class Last(Expr):
+class Last(Node):
     """The number of periods."""
 
 
+class Edge(Enum):
+    """What a reference reads where its period would leave the horizon."""
+
+    INSIDE = "it never does"
+    CHECKED = "nothing: that is an error"
+    WRAPPED = "the other end"
+    INITIAL = "the initial value in period 0, and else nothing"
+
+
 @dataclass(frozen=True)
-class Ref(Expr):
+class Ref(Node):
     """A param, variable or let. In the IR it has one subscript for each of its indices.
 
-    A member subscript is a `IndexVar`, a `Label` or a `Ref` to a map. A period subscript is any
-    data expression whose value is whole.
+    A member subscript is a `IndexVar`, a `Label`, a `Ref` to a map, or a `Call` that gives a
+    member. A period subscript is any data expression whose value is whole.
     """
 
     name: str
     subscripts: tuple[Expr, ...] = ()
+    edge: Edge | None = field(default=None, compare=False, repr=False)  # set by lowering
 
 
 @dataclass(frozen=True)
-class Negate(Expr):
+class Negate(Node):
     operand: Expr
 
 
 @dataclass(frozen=True)
-class Add(Expr):
+class Add(Node):
     """Two or more terms; `a - b` is `a` and `Negate(b)`."""
 
     terms: tuple[Expr, ...]
 
 
 @dataclass(frozen=True)
-class Product(Expr):
+class Product(Node):
     """Two or more factors, taken from left to right; `divides[0]` is always false."""
 
     factors: tuple[Expr, ...]
@@ -83,17 +105,42 @@ class Product(Expr):
 
 
 @dataclass(frozen=True)
-class Power(Expr):
+class Power(Node):
     base: Expr
     exponent: Expr
 
 
 @dataclass(frozen=True)
-class Call(Expr):
-    """In the IR, `function` is `min`, `max` or `abs`, and the arguments are data."""
+class Call(Node):
+    """In the IR, `function` is in the table of `functions.py`, and the arguments are data."""
 
     function: str
     arguments: tuple[Expr, ...]
+    index: str = ""  # of the member that it takes, if it takes one
+
+
+@dataclass(frozen=True)
+class Choice(Node):
+    """`if(condition, then, otherwise)`, over data. Each branch is read only where it is chosen."""
+
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+
+
+@dataclass(frozen=True)
+class Clock(Node):
+    """`clock(part)`: the `hour`, `weekday` or `month` at which a period starts."""
+
+    part: str
+    period: Expr  # `t` as it is written; writing out a let may shift it
+
+
+@dataclass(frozen=True)
+class Calendar(Node):
+    """`calendar(span)`: the group of each period. It stands only as a map's whole default."""
+
+    span: str
 
 
 @dataclass(frozen=True)
@@ -107,7 +154,7 @@ class Binder:
 
 
 @dataclass(frozen=True)
-class Sum(Expr):
+class Sum(Node):
     """Binders nest from left to right, and hide outer ones of the same name."""
 
     binders: tuple[Binder, ...]
@@ -116,7 +163,7 @@ class Sum(Expr):
 
 
 @dataclass(frozen=True)
-class Compare(Expr):
+class Compare(Node):
     """A chain: `operators[i]` stands between `operands[i]` and `operands[i + 1]`."""
 
     operands: tuple[Expr, ...]
@@ -124,7 +171,7 @@ class Compare(Expr):
 
 
 @dataclass(frozen=True)
-class Logic(Expr):
+class Logic(Node):
     """`and` or `or`. An operand is evaluated only where those before it leave the answer open."""
 
     operator: str
@@ -132,12 +179,12 @@ class Logic(Expr):
 
 
 @dataclass(frozen=True)
-class Not(Expr):
+class Not(Node):
     operand: Expr
 
 
 @dataclass(frozen=True)
-class ListOf(Expr):
+class ListOf(Node):
     """An item for each member or period of `index`, the whole list `repeats` times over.
 
     It stands only as a param's whole default, or as an item of such a list. `repeats` reads
@@ -147,6 +194,33 @@ class ListOf(Expr):
     items: tuple[Expr, ...]
     index: str = ""
     repeats: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Invalid(Node):
+    """Stands for what has been reported already. Later passes let it be, and no IR holds one."""
+
+
+Leaf: TypeAlias = Number | Truth | Label | IndexVar | First | Last | Calendar | Invalid
+Expr: TypeAlias = (
+    Leaf
+    | Ref
+    | Negate
+    | Add
+    | Product
+    | Power
+    | Call
+    | Choice
+    | Clock
+    | Sum
+    | Compare
+    | Logic
+    | Not
+    | ListOf
+)
+_Same = TypeVar("_Same", bound=Expr)
+
+TRUE, FALSE = Truth(True), Truth(False)
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
@@ -164,11 +238,19 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return (*ends, where, body) if where else (*ends, body)
         case ListOf(items, _, repeats):
             return (*items, repeats) if repeats else items
-    return ()
+        case Choice(condition, then, otherwise):
+            return condition, then, otherwise
+        case Clock(_, period):
+            return (period,)
+    return () if isinstance(expr, Leaf) else assert_never(expr)
 
 
-def rebuild(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
+def rebuild(expr: _Same, change: Callable[[Expr], Expr]) -> _Same:
     """`expr` with `change` applied to each of its children."""
+    return cast("_Same", _rebuilt(expr, change))
+
+
+def _rebuilt(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
     match expr:
         case Ref():
             return replace(expr, subscripts=tuple(map(change, expr.subscripts)))
@@ -190,7 +272,11 @@ def rebuild(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
         case ListOf(items, _, repeats):
             changed_items = tuple(map(change, items))
             return replace(expr, items=changed_items, repeats=repeats and change(repeats))
-    return expr
+        case Choice():
+            return Choice(*map(change, children(expr)), at=expr.at)
+        case Clock(_, period):
+            return replace(expr, period=change(period))
+    return expr if isinstance(expr, Leaf) else assert_never(expr)
 
 
 def _with_span(binder: Binder, change: Callable[[Expr], Expr]) -> Binder:

@@ -7,10 +7,10 @@ is a `IndexVar` of the same name. `t` is always the last index.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from stordsl.errors import Location
 from stordsl.ir.expressions import TIME, Expr, references
@@ -119,6 +119,7 @@ class StorageUnit(Declaration):
 
 
 Symbol = Param | Variable | Let
+AnyStatement = TypeVar("AnyStatement", bound=Statement)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +140,7 @@ class Model:
     storage_units: tuple[StorageUnit, ...] = ()
     # Params that only an overridden `initial` reads. Giving one is an error.
     ignored_params: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
     at: Location | None = field(default=None, compare=False, repr=False)
 
     @cached_property
@@ -154,7 +156,35 @@ class Model:
     def has_variables(self, expr: Expr) -> bool:
         return any(not isinstance(self.symbols[ref.name], Param) for ref in references(expr))
 
+    def may_vary(self, param: Param) -> bool:
+        """Whether it is a storage's param without `t`, for which data may give a series."""
+        in_storage = self.kind == "storage" or bool(param.owner)
+        return in_storage and not (param.timed or param.derived or param.maps_to)
+
     def is_integer(self, variable: Variable, relax: bool) -> bool:
         """Relaxing frees the storages' integers; a case's own stay whole."""
         in_storage = self.kind == "storage" or bool(variable.owner)
         return variable.domain != "continuous" and not (relax and in_storage)
+
+
+def expressions_of(statement: Statement) -> Iterator[Expr]:
+    for attribute in fields(statement):
+        value = getattr(statement, attribute.name)
+        for part in value if isinstance(value, tuple) else (value,):
+            if isinstance(part, Expr):
+                yield part
+            elif isinstance(part, Statement):
+                yield from expressions_of(part)
+
+
+def rewritten(statement: AnyStatement, change: Callable[[Expr], Expr]) -> AnyStatement:
+    changes: dict[str, Any] = {
+        name: change(value) for name, value in vars(statement).items() if isinstance(value, Expr)
+    }
+    if isinstance(statement, Constraint):
+        changes["sides"] = tuple(map(change, statement.sides))
+    return replace(statement, **changes)
+
+
+def names_read(statement: Statement) -> list[str]:
+    return list(dict.fromkeys(ref.name for x in expressions_of(statement) for ref in references(x)))

@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from stordsl.errors import Code, Problem, Problems, StorError, limits
 from stordsl.ir import model as ir
+from stordsl.ir.model import expressions_of
 from stordsl.language import sizes
 from stordsl.language.constants import check_constants
 from stordsl.language.declarations import declare
-from stordsl.language.draft import Draft, expressions_of
+from stordsl.language.draft import Draft
 from stordsl.language.horizon import check_horizon
 from stordsl.language.lets import is_macro, write_out_lets
 from stordsl.language.linearity import check_linearity

@@ -1,49 +1,12 @@
-"""Works out the expressions that need no data."""
+"""Reports arithmetic on plain numbers that has no value."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import reduce
 
 from stordsl.errors import Code, Problems
 from stordsl.ir import expressions as e
-
-_FUNCTIONS: dict[str, Callable[..., float]] = {"min": min, "max": max, "abs": abs}
-
-
-def constant(expr: e.Expr, leaf: Callable[[e.Expr], float | None] | None = None) -> float | None:
-    """Its value, if numbers and the values from `leaf` settle it; NaN if it has none."""
-    if isinstance(expr, e.Number):
-        return expr.value
-    if not isinstance(expr, e.Negate | e.Add | e.Product | e.Power | e.Call):
-        return leaf(expr) if leaf else None
-    values = []
-    for child in e.children(expr):
-        value = constant(child, leaf)
-        if value is None:
-            return None
-        values.append(value)
-    try:
-        return _apply(expr, values)
-    except OverflowError:
-        return math.inf
-    except (ZeroDivisionError, ValueError):
-        return math.nan
-
-
-def _apply(expr: e.Expr, values: list[float]) -> float:
-    match expr:
-        case e.Negate():
-            return -values[0]
-        case e.Product(_, divides):
-            steps = zip(values, divides, strict=True)
-            return reduce(lambda a, step: a / step[0] if step[1] else a * step[0], steps, 1.0)
-        case e.Power():
-            return math.pow(*values)
-        case e.Call(function):
-            return _FUNCTIONS[function](*values)
-    return sum(values)
+from stordsl.ir.constants import constant
 
 
 def check_constants(expr: e.Expr, problems: Problems) -> bool:

@@ -9,12 +9,12 @@ from dataclasses import replace
 from stordsl.errors import Code, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import TIME
+from stordsl.ir.expressions import TIME, Invalid
 from stordsl.ir.units import HOURS
 from stordsl.language.draft import Draft
 from stordsl.language.inheritance import slot_of
 from stordsl.language.instantiate import instantiate
-from stordsl.language.names import RESERVED, Invalid, Resolver
+from stordsl.language.names import RESERVED, Resolver
 from stordsl.language.syntax import Broken, Cyclic, Initial, Spec, Use
 
 _ONLY_IN_CASES = {ir.Index: "an index", Use: "a 'use'", ir.Objective: "an objective"}

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, TypeVar
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from stordsl.errors import Problems
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import Expr, references
+from stordsl.ir.model import rewritten
 from stordsl.ir.units import Unit
 
 S = TypeVar("S", bound=ir.Statement)
@@ -45,26 +46,3 @@ class Draft:
             self.declared[name] = rewritten(self.declared[name], change)
         self.requirements = [rewritten(each, change) for each in self.requirements]
         self.objective = self.objective and rewritten(self.objective, change)
-
-
-def expressions_of(statement: ir.Statement) -> Iterator[Expr]:
-    for attribute in fields(statement):
-        value = getattr(statement, attribute.name)
-        for part in value if isinstance(value, tuple) else (value,):
-            if isinstance(part, Expr):
-                yield part
-            elif isinstance(part, ir.Statement):
-                yield from expressions_of(part)
-
-
-def rewritten(statement: S, change: Callable[[Expr], Expr]) -> S:
-    changes: dict[str, Any] = {
-        name: change(value) for name, value in vars(statement).items() if isinstance(value, Expr)
-    }
-    if isinstance(statement, ir.Constraint):
-        changes["sides"] = tuple(map(change, statement.sides))
-    return replace(statement, **changes)
-
-
-def names_read(statement: ir.Statement) -> list[str]:
-    return list(dict.fromkeys(ref.name for x in expressions_of(statement) for ref in references(x)))

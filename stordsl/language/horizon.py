@@ -6,27 +6,18 @@ that runs when the data is there.
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import islice, pairwise
 from math import isfinite
 
 from stordsl.errors import Code, Problem, limits, problem
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
+from stordsl.ir.constants import COMPARISONS, constant
 from stordsl.ir.expressions import TIME
-from stordsl.language.constants import constant
-from stordsl.language.draft import Draft, expressions_of
+from stordsl.ir.model import expressions_of
+from stordsl.language.draft import Draft
 from stordsl.language.printer import expression
-
-COMPARISONS: dict[str, Callable[..., bool]] = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
 
 _LAST = 2 * limits.PERIODS
 _MOST_TRIALS = 64

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.language.draft import Draft, rewritten
+from stordsl.ir.model import rewritten
+from stordsl.language.draft import Draft
 from stordsl.language.syntax import Use
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.language.draft import Draft, expressions_of
+from stordsl.ir.model import expressions_of
+from stordsl.language.draft import Draft
 from stordsl.language.ordering import reachable_from
 from stordsl.language.printer import expression
 

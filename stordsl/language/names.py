@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import TIME, Expr
+from stordsl.ir.expressions import TIME, Expr, Invalid
 from stordsl.language.printer import expression
 from stordsl.language.syntax import Broken, Use
 
 RESERVED = frozenset({TIME, ir.DT, "first", "last", "min", "max", "abs", "repeat"})
 
 Scope = Mapping[str, str]  # each bound name, and the index that it runs over
-
-
-@dataclass(frozen=True)
-class Invalid(Expr):
-    """Stands for what has been reported already; later passes let it be."""
 
 
 class Resolver:
@@ -158,7 +153,7 @@ class Resolver:
                 return self.fail(
                     Code.SUBSCRIPT_COUNT, f"'{name}' takes no index", "remove the brackets", ref.at
                 )
-            ends = {"first": e.First(at=ref.at), "last": e.Last(at=ref.at)}
+            ends: dict[str, Expr] = {"first": e.First(at=ref.at), "last": e.Last(at=ref.at)}
             return ends.get(name) or e.IndexVar(name, TIME, at=ref.at)
         if name == TIME or isinstance(self.declared.get(name), ir.Index):
             remedy = f"add '{name}' to the declaration's indices, or write 'sum({name}: ...)'"

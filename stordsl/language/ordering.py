@@ -8,8 +8,9 @@ from graphlib import CycleError, TopologicalSorter
 from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.language.draft import Draft, names_read
-from stordsl.language.names import Invalid
+from stordsl.ir.expressions import Invalid
+from stordsl.ir.model import names_read
+from stordsl.language.draft import Draft
 
 
 def order(draft: Draft) -> None:

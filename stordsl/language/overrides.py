@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.language.draft import Draft, names_read
+from stordsl.ir.model import names_read
+from stordsl.language.draft import Draft
 from stordsl.language.ordering import reachable
 
 

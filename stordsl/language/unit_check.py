@@ -11,8 +11,8 @@ from math import isfinite
 from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
+from stordsl.ir.constants import constant
 from stordsl.ir.units import HOURS, NO_UNIT, Unit
-from stordsl.language.constants import constant
 from stordsl.language.draft import Draft
 from stordsl.language.printer import expression
 
@@ -70,7 +70,7 @@ class _Checker:
             case ir.Variable(lower=lower, upper=upper, initial=initial):
                 for value in filter(None, (lower, upper, initial)):
                     self._common([itself, value])
-            case ir.Param(default=e.Expr() as value) | ir.Let(body=value):
+            case ir.Param(default=e.Node() as value) | ir.Let(body=value):
                 if declared.name in self.draft.units or declared.owner:
                     self._common([itself, value])
                     return declared

@@ -9,6 +9,7 @@ from stordsl.ir.expressions import (
     Add,
     Binder,
     Compare,
+    Edge,
     Expr,
     First,
     Negate,
@@ -111,11 +112,13 @@ def _with_factor(product: Product, place: int, factor: Expr) -> Expr:
 
 
 def _split_at_start(model: Model, term: Term, bound: frozenset[str]) -> Iterator[Term]:
-    variable = term.variable and model.symbols[term.variable.name]
-    if not (term.variable and isinstance(variable, Variable) and variable.initial):
+    if not (term.variable and term.variable.edge is Edge.INITIAL):
         yield term
         return
-    *members, period = term.variable.subscripts
+    variable = model.symbols[term.variable.name]
+    assert isinstance(variable, Variable) and variable.initial
+    term = replace(term, variable=(checked := replace(term.variable, edge=Edge.CHECKED)))
+    *members, period = checked.subscripts
     shift = shift_of(period)
     if shift and shift[1] >= 0:
         yield term

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import groupby
 from math import prod
 
 import numpy as np
@@ -11,8 +12,9 @@ from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
 from stordsl.errors import Code, Problems, StorError, error, limits
-from stordsl.ir.model import Constraint, Declaration, Link, Variable
-from stordsl.lowering import terms as linear
+from stordsl.ir.model import Declaration, Variable
+from stordsl.lowering.core import Row, lower
+from stordsl.lowering.terms import Term, terms
 from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
 from stordsl.matrix.entries import Entries, Spread, constants, entries, spread
 
@@ -26,7 +28,8 @@ def build_matrix(instance: Instance, relax: bool) -> Matrix:
 class _Assembler:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.model = instance.model
+        self.core = lower(instance.model)
+        self.model = self.core.model
         self.evaluator = Evaluator(instance)
         self.notes: list[str] = []
         self.column_blocks: dict[str, ColumnBlock] = {}
@@ -44,9 +47,9 @@ class _Assembler:
     def build(self, relax: bool) -> Matrix:
         self._refuse_if_plainly_too_large()
         problems = Problems()
-        for constraint in self.model.constraints:
+        for _, chain in groupby(self.core.rows, lambda row: row.constraint.name):
             try:
-                self._add(constraint)
+                self._add(list(chain))
             except StorError as failure:
                 problems.found += failure.problems
                 if failure.problems[0].code == Code.MODEL_TOO_LARGE.text:
@@ -83,10 +86,9 @@ class _Assembler:
     def _refuse_if_plainly_too_large(self) -> None:
         """Counts what needs no data to count, before any memory is spent."""
         size = 0
-        for constraint in self.model.constraints:
-            for link in () if constraint.where else constraint.links:
-                terms = linear.row_terms(self.model, constraint, link)
-                width = max(1, sum(bool(term.variable and not term.scopes) for term in terms))
+        for row in self.core.rows:
+            if not (constraint := row.constraint).where:
+                width = max(1, sum(bool(term.variable and not term.scopes) for term in row.terms))
                 size += width * prod(self.instance.shape(constraint.indices))
                 refuse_if_too_many(size, "the model's matrix", constraint.at)
 
@@ -94,13 +96,14 @@ class _Assembler:
         """A let is in the results, and in generated code, also where no row reads it."""
         for let in self.model.lets:
             refuse_if_too_many(prod(self.instance.shape(let.indices)), f"'{let.name}'", let.at)
-            for term in () if let.partial else linear.terms(self.model, let.body, let.indices):
+            for term in () if let.partial else terms(self.model, let.body, let.indices):
                 frame = self.evaluator.frame(let.indices)
                 for scope in term.scopes:
                     frame = self.evaluator.inside(scope.binders, scope.where, frame)
                 self.evaluator.number(term.coefficient, frame)
 
-    def _add(self, constraint: Constraint) -> None:
+    def _add(self, chain: list[Row]) -> None:
+        constraint = chain[0].constraint
         shape = self.instance.shape(constraint.indices)
         frame, picked = self.evaluator.frame(constraint.indices), None
         if constraint.where:
@@ -111,15 +114,13 @@ class _Assembler:
                 picked = np.sort(everywhere.places(chosen))
                 places = np.unravel_index(picked, shape) if shape else ()
                 frame = frame.picked(dict(enumerate(places)), len(picked))
-        for link in constraint.links:
-            self._add_link(constraint, link, Origin(frame), picked)
+        for row in chain:
+            self._add_row(row, Origin(frame), picked)
 
-    def _add_link(
-        self, constraint: Constraint, link: Link, rows: Origin, picked: Array | None
-    ) -> None:
+    def _add_row(self, lowered: Row, rows: Origin, picked: Array | None) -> None:
+        constraint, link = lowered.constraint, lowered.link
         shape = self.instance.shape(constraint.indices)
-        terms = linear.row_terms(self.model, constraint, link)
-        parts = self._spread(terms, constraint, rows.frame)
+        parts = self._spread(lowered.terms, constraint, rows.frame)
         found = entries(parts, rows, self.columns)
         constant, largest = constants(parts, rows)
         right_side = rows.frame.flat(0.0 - constant)
@@ -152,8 +153,8 @@ class _Assembler:
         self.right_sides.append(right_side)
         self.rows += len(right_side)
 
-    def _spread(self, terms: list[linear.Term], owner: Declaration, frame: Frame) -> list[Spread]:
-        terms, parts = linear.with_initial(self.model, terms, owner.indices), []
+    def _spread(self, terms: Iterable[Term], owner: Declaration, frame: Frame) -> list[Spread]:
+        parts = []
         for part in spread(terms, frame, self.evaluator, self.column_blocks, owner.at):
             self.terms += part.frame.size if part.term.variable else 0
             refuse_if_too_many(self.terms, "the model's matrix", owner.at)
@@ -165,7 +166,7 @@ class _Assembler:
         if objective is None:
             return cost, 0.0
         row = Origin(Frame())
-        parts = self._spread(linear.terms(self.model, objective.body, ()), objective, row.frame)
+        parts = self._spread(self.core.objective, objective, row.frame)
         for part in parts:
             if part.columns is not None:
                 np.add.at(cost, part.frame.flat(part.columns), part.frame.flat(part.coefficients))

@@ -179,7 +179,7 @@ def _references(statement: ir.Statement) -> Iterator[e.Ref]:
             yield from _references(inner)
         case ir.Constraint(where=where, sides=sides):
             yield from (ref for x in (*sides, *filter(None, [where])) for ref in e.references(x))
-        case ir.Param(default=e.Expr() as body):
+        case ir.Param(default=e.Node() as body):
             yield from e.references(body)
 
 

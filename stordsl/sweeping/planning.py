@@ -124,7 +124,7 @@ class Plan:
         if study.spec not in self._shared:
             try:
                 self._shared[study.spec] = gather(
-                    Collector(study.model), study.data, study.settings
+                    Collector(study.model, study.selection), study.data, study.settings
                 )
             except StorError as failure:
                 self._shared[study.spec] = failure

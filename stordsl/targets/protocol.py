@@ -19,6 +19,7 @@ class Job:
     dataset: Dataset = field(default_factory=Dataset)
     relax: bool = False
     note: Callable[[str], None] = _unheard  # for what the user should know of the output
+    mutable: tuple[str, ...] = ()  # the params that a built model can change
 
 
 @dataclass(frozen=True)

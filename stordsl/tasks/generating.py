@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 
 from stordsl.errors import Code, error, listed, suggest
@@ -26,8 +26,13 @@ def find_target(name: str) -> Target:
 
 
 def generate_study(
-    study: Study, target: Target, relax: bool, note: Callable[[str], None]
+    study: Study,
+    target: Target,
+    relax: bool,
+    note: Callable[[str], None],
+    mutable: Sequence[str] = (),
 ) -> Iterable[bytes]:
     if not target.takes_storages:
         study.require_case()
-    return target.write(Job(study.model, study.dataset, relax, note))
+    names = tuple(name.strip() for each in mutable for name in each.split(",") if name.strip())
+    return target.write(Job(study.model, study.dataset, relax, note, names))

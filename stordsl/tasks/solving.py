@@ -9,16 +9,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral, Real
 
-from stordsl.errors import Code, error
+from stordsl.errors import Code, error, listed
 from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
 from stordsl.solving.harness.runs import Formulation, Verdict, run_harness
+from stordsl.solving.methods.auto import solve_auto
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import solve_instance
 from stordsl.tasks.study import StorageChoice, Study
 
 COMPARE_GAP = 1e-6
+ALGORITHMS = ("auto", "mip")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Method:
     explain: bool = True
     repair: bool = False
     window: int | None = None
+    algorithm: str = "auto"  # `--method`
+    ahead: object = None
+    keep: object = None
+    forecast: object = None
 
 
 def solve_study(study: Study, method: Method) -> Outcome:
@@ -44,7 +50,14 @@ def solve_study(study: Study, method: Method) -> Outcome:
 
 def chosen_backend(method: Method) -> Backend:
     name, window = method.backend.lower(), method.window
+    if method.algorithm not in ALGORITHMS:
+        remedy = f"choose one of {listed(ALGORITHMS)}"
+        raise error(Code.BAD_METHOD, f"unknown method '{method.algorithm}'", remedy)
     if not method.repair and window is None:
+        if method.algorithm == "auto" and {name, method.options.solver.lower()} == {
+            registry.DEFAULT
+        }:
+            return solve_auto
         return registry.backend(name, method.options.solver)
     if {name, method.options.solver.lower()} != {registry.DEFAULT}:
         flag = "--repair" if method.repair else "--window"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from stordsl.binding.bind import bind
 from stordsl.binding.instance import Instance
-from stordsl.data.dataset import Dataset
+from stordsl.data.dataset import Dataset, Selection
 from stordsl.data.reading import read
 from stordsl.errors import Code, error
 from stordsl.ir.model import Model
@@ -40,6 +40,7 @@ class Study:
     storage: StorageChoice = None
     data: object = None
     settings: Sequence[str] = ()
+    selection: Selection = field(default_factory=Selection)
 
     @cached_property
     def spec(self) -> Spec:
@@ -51,7 +52,7 @@ class Study:
 
     @cached_property
     def dataset(self) -> Dataset:
-        return read(self.model, self.data, self.settings)
+        return read(self.model, self.data, self.settings, self.selection)
 
     @cached_property
     def instance(self) -> Instance:

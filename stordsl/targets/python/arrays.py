@@ -7,15 +7,13 @@ where a `where` is false, so whatever can fail is told under which condition its
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import reduce
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import TIME, Expr
-from stordsl.language.constants import constant
-from stordsl.targets.python import conditions
-from stordsl.targets.python.conditions import TRUE
+from stordsl.ir.constants import constant
+from stordsl.ir.expressions import TIME, TRUE, Expr
+from stordsl.lowering import guards as conditions
 from stordsl.targets.python.names import Names, Namespace
 from stordsl.targets.python.printer import (
     ADD,
@@ -34,11 +32,7 @@ from stordsl.targets.python.text import keyword, string
 _SHORT = 16
 
 
-@dataclass(frozen=True)
-class _Mask(Expr):
-    """A local that tells the entries of a padded array from its padding."""
-
-    name: str
+_MASK = "mask"  # the index of a name that tells the entries of a padded array from its padding
 
 
 class ArrayPrinter(Printer):
@@ -197,7 +191,7 @@ class ArrayPrinter(Printer):
         body = self.print(total.body, inner.given(test))
         return call("_sum", body, *map(self.names.bound, names), keyword("where", where)), ATOM
 
-    def _bind(self, binder: e.Binder, choice: Expr | None, scope: Scope) -> _Mask | None:
+    def _bind(self, binder: e.Binder, choice: Expr | None, scope: Scope) -> e.IndexVar | None:
         """Gives a binder of its own an array, and a mask if that is padded."""
         if binder.name == binder.index:
             return None
@@ -207,13 +201,13 @@ class ArrayPrinter(Printer):
             ends = [self.print(end, scope) for end in binder.span]
             window = call("_window", dimension, *ends, axis, self._where(scope))
             self.needed.append(f"{name}, {mask} = {window}")
-            return _Mask(mask)
+            return e.IndexVar(mask, _MASK)
         self.needed.append(f"{name} = {call('_renamed', axis, dimension)}")
         if choice is None:
             return None
         test = self.print(choice, Scope(scope.bound | {binder.name}))
         self.needed.append(f"{name}, {mask} = {call('_chosen', name, test)}")
-        return _Mask(mask)
+        return e.IndexVar(mask, _MASK)
 
     def divisor(self, expr: Expr, scope: Scope) -> str:
         if constant(expr) is not None:
@@ -222,7 +216,7 @@ class ArrayPrinter(Printer):
 
     def other(self, expr: Expr, scope: Scope) -> Printed:
         match expr:
-            case _Mask(name):
+            case e.IndexVar(name, index) if index == _MASK:
                 return name, ATOM
             case e.IndexVar(name):
                 return self.names.bound(name), ATOM

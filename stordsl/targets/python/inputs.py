@@ -11,13 +11,14 @@ from stordsl.data.dataset import Value
 from stordsl.errors import limits
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
+from stordsl.ir.constants import constant
 from stordsl.ir.expressions import Expr
-from stordsl.language.constants import constant
-from stordsl.language.draft import Draft, expressions_of, names_read
+from stordsl.ir.model import expressions_of, names_read
+from stordsl.language.draft import Draft
 from stordsl.language.ordering import reachable
 from stordsl.language.overrides import forget_valueless, ignored_params
 from stordsl.language.printer import expression
-from stordsl.targets.python import conditions
+from stordsl.lowering import guards as conditions
 from stordsl.targets.python.printer import AND, OR, OUTERMOST, call
 from stordsl.targets.python.scalar import ScalarPrinter
 from stordsl.targets.python.text import described, literal, string
@@ -96,7 +97,7 @@ class Inputs:
         waiting = [
             step
             for step in waiting
-            if step.requirement and conditions.tidied(step.requirement.condition) != conditions.TRUE
+            if step.requirement and conditions.tidied(step.requirement.condition) != e.TRUE
         ]
         known = set(known)
         for param in params:
@@ -236,7 +237,7 @@ def _may_fail(expr: Expr) -> bool:
 def _values(model: ir.Model, expr: Expr, is_read: bool = True) -> Iterable[Expr]:
     """The references and sums in a condition that have a value whenever it fails."""
     if isinstance(expr, e.Ref | e.Sum):
-        is_safe = not _may_fail(expr) and conditions.defined(model, expr) == conditions.TRUE
+        is_safe = not _may_fail(expr) and conditions.defined(model, expr) == e.TRUE
         return [expr] if is_read or is_safe else []
     skips = isinstance(expr, e.Not) or (isinstance(expr, e.Logic) and expr.operator == "and")
     return [

@@ -11,6 +11,7 @@ from stordsl.errors import Code, error, limits
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.language.ordering import reachable
+from stordsl.lowering.core import lower
 from stordsl.targets.protocol import Job, Target
 from stordsl.targets.python import text
 from stordsl.targets.python.inputs import Inputs, draft_of
@@ -42,6 +43,7 @@ class Library:
 
     def source(self, model: ir.Model, given: Mapping[str, Value], relax: bool = False) -> str:
         """`given` and `relax` become the module's defaults."""
+        model = lower(model).model
         names = Names(model, self.imported, self.attributes)
         code = ScalarPrinter(model, names, self.linear_sum)
         template = environment().get_template(f"_python/{model.kind}.py.j2")

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import Expr
-from stordsl.language.constants import constant
+from stordsl.ir.constants import constant
+from stordsl.ir.expressions import TRUE, Expr, Truth
 from stordsl.language.printer import number
+from stordsl.lowering import guards as conditions
+from stordsl.lowering.guards import Guards
 from stordsl.lowering.terms import written_out
-from stordsl.targets.python import conditions
-from stordsl.targets.python.conditions import TRUE, Guards, Truth
 from stordsl.targets.python.names import Names
 from stordsl.targets.python.text import string
 

@@ -10,10 +10,9 @@ from dataclasses import dataclass, replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import TIME, Expr
-from stordsl.language.constants import constant
-from stordsl.targets.python import conditions
-from stordsl.targets.python.conditions import TRUE
+from stordsl.ir.constants import constant
+from stordsl.ir.expressions import TIME, TRUE, Expr
+from stordsl.lowering import guards as conditions
 from stordsl.targets.python.names import Names
 from stordsl.targets.python.printer import (
     ADD,
@@ -125,14 +124,14 @@ class ScalarPrinter(Printer):
         if not declared.timed:
             return f"{name}[{', '.join(keys)}]" if keys else name
         period, wrap = ref.subscripts[-1], ""
-        if isinstance(declared, ir.Variable) and not conditions.is_inside(period, scope.guards):
+        if isinstance(declared, ir.Variable) and ref.edge is not e.Edge.INSIDE:
             shift = e.shift_of(period)
-            has_rule = declared.initial or declared.cyclic
+            has_rule = ref.edge is not e.Edge.CHECKED
             if has_rule and shift and isinstance(shift[0], e.IndexVar) and shift[1] == -1:
                 return call(self.before(declared), *keys, self.names.bound(shift[0].name))
-            if declared.initial:
+            if ref.edge is e.Edge.INITIAL:
                 return call(self.at(declared), *keys, self.print(period, scope))
-            wrap = "wrap=True" if declared.cyclic and e.is_relative(period) else ""
+            wrap = "wrap=True" if ref.edge is e.Edge.WRAPPED else ""
         return f"{name}[{', '.join([*keys, self._period(period, scope, wrap)])}]"
 
     def before(self, variable: ir.Variable) -> str:

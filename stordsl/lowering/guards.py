@@ -3,27 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import TIME, Expr
-from stordsl.language.constants import constant
-from stordsl.language.horizon import COMPARISONS
+from stordsl.ir.constants import COMPARISONS, constant
+from stordsl.ir.expressions import TIME, TRUE, Edge, Expr, Truth
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.lowering.terms import written_out
 
 Guards = tuple[Expr, ...]  # what is known to hold where an expression is read
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-
-
-@dataclass(frozen=True)
-class Truth(Expr):
-    value: bool
-
-
-TRUE, FALSE = Truth(True), Truth(False)
 
 
 def links(chain: e.Compare) -> Iterator[e.Compare]:
@@ -96,6 +88,8 @@ def is_about_members(model: ir.Model, condition: Expr) -> bool:
             return bool(getattr(model.symbols[name], "maps_to", ""))
         case e.IndexVar(_, index) | e.Label(_, index):
             return index != TIME
+        case e.Call(function):
+            return FUNCTIONS[function].gives == "member"
     return False
 
 
@@ -143,7 +137,7 @@ def is_inside(period: Expr, guards: Guards) -> bool:
 
 
 def defined(model: ir.Model, expr: Expr, guards: Guards = ()) -> Expr:
-    """The condition under which no reference in `expr` leaves the horizon."""
+    """The condition under which no reference in a settled `expr` leaves the horizon."""
     if isinstance(expr, e.Sum):
         return _sum_defined(model, expr, guards)
     if isinstance(expr, e.Logic):
@@ -152,7 +146,17 @@ def defined(model: ir.Model, expr: Expr, guards: Guards = ()) -> Expr:
         tail = replace(expr, operands=tuple(rest)) if len(rest) > 1 else rest[0]
         later = joined("or", [negated(goes_on), defined(model, tail, (*guards, goes_on))])
         return joined("and", [defined(model, head, guards), later])
+    if isinstance(expr, e.Choice):
+        parts = [defined(model, expr.condition, guards)]
+        for chosen, branch in (
+            (tidied(expr.condition), expr.then),
+            (negated(expr.condition), expr.otherwise),
+        ):
+            parts.append(joined("or", [negated(chosen), defined(model, branch, (*guards, chosen))]))
+        return joined("and", parts)
     parts = [defined(model, child, guards) for child in e.children(expr)]
+    if isinstance(expr, e.Clock):
+        parts += _within(expr.period, False, guards)
     if isinstance(expr, e.Ref):
         parts += _reference_defined(model, expr, guards)
     return joined("and", parts)
@@ -162,16 +166,16 @@ def _reference_defined(model: ir.Model, ref: e.Ref, guards: Guards) -> Iterator[
     declared = model.symbols[ref.name]
     if isinstance(declared, ir.Let):
         yield defined(model, written_out(declared, ref), guards) if declared.partial else TRUE
-    elif declared.timed:
-        period = ref.subscripts[-1]
-        if getattr(declared, "cyclic", False) and e.is_relative(period):
-            return
-        has_initial = bool(getattr(declared, "initial", None))
-        after_first, before_last = margins(period, guards)
-        if after_first < -has_initial:
-            yield e.Compare((period, e.Number(0) if has_initial else e.First()), (">=",))
-        if before_last < 0:
-            yield e.Compare((period, e.Last()), ("<=",))
+    elif ref.edge in (Edge.CHECKED, Edge.INITIAL):
+        yield from _within(ref.subscripts[-1], ref.edge is Edge.INITIAL, guards)
+
+
+def _within(period: Expr, from_zero: bool, guards: Guards) -> Iterator[Expr]:
+    after_first, before_last = margins(period, guards)
+    if after_first < -from_zero:
+        yield e.Compare((period, e.Number(0) if from_zero else e.First()), (">=",))
+    if before_last < 0:
+        yield e.Compare((period, e.Last()), ("<=",))
 
 
 def _sum_defined(model: ir.Model, total: e.Sum, guards: Guards) -> Expr:
