@@ -9,13 +9,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from stordsl.data.dataset import Dataset, Given, Selection, Timeline, Value
-from stordsl.data.members import Offer, Source, decide, respell
+from stordsl.data.members import Offer, Rank, decide, respell
 from stordsl.data.names import Names, Spellings, Target
 from stordsl.errors import Code, Location, error, listed
 from stordsl.ir.model import Index, Model, Param
 
 if TYPE_CHECKING:
-    from stordsl.data.timeline import Periods
+    from stordsl.data.time.spacing import Periods
 
 # A key that stands for each member of its index, until the members are known.
 EVERY = "\0"
@@ -57,7 +57,7 @@ class Collector:
         for member in reversed(target.members):
             value = {member: value}
             places.setdefault(member, at)
-        if not isinstance(value, dict) or EVERY in value:
+        if _is_whole(value):
             self._periods.pop(target.name, None)
         self._given.append(Given(target.name, value, at, places))
         self._mention(value, target.declared.indices, places, at)
@@ -66,14 +66,12 @@ class Collector:
         if periods:
             self._periods.setdefault(name, []).append(periods)
 
-    def offer(
-        self, index: str, source: Source, members: Mapping[str, Location], at: Location
-    ) -> None:
-        self._offers[index].append(Offer(source, members, at))
+    def offer(self, index: str, rank: Rank, members: Mapping[str, Location], at: Location) -> None:
+        self._offers[index].append(Offer(rank, members, at))
 
     def list_members(self, target: Target, members: Mapping[str, Location], at: Location) -> None:
         self._claim(target, at)
-        self.offer(target.name, Source.LIST, members, at)
+        self.offer(target.name, Rank.LIST, members, at)
 
     def include(self, dataset: Dataset) -> None:
         for given in dataset.given:
@@ -98,14 +96,29 @@ class Collector:
 
     def dataset(self) -> Dataset:
         indices = [given for index in self.model.indices if (given := self._settle(index))]
-        params = [self._with_known_members(given) for given in self._given]
+        params = [self._with_known_members(given) for given in self._in_effect()]
+        varying = frozenset(given.name for given in params if self._varies(given))
         timeline = self._timeline
         if self._periods:
-            from stordsl.data.timeline import common_timeline
+            from stordsl.data.time.spacing import common_timeline
 
             periods = [each for several in self._periods.values() for each in several]
             timeline = common_timeline(periods, self.model, params, self.notes)
-        return Dataset((*indices, *params), timeline, tuple(dict.fromkeys(self.notes)))
+        return Dataset((*indices, *params), timeline, tuple(dict.fromkeys(self.notes)), (), varying)
+
+    def _in_effect(self) -> list[Given]:
+        """All that was given, but a series for a plain param that a later value replaces."""
+        last = {each.name: at for at, each in enumerate(self._given) if _is_whole(each.value)}
+        return [
+            given
+            for at, given in enumerate(self._given)
+            if at >= last.get(given.name, 0) or not self._varies(given)
+        ]
+
+    def _varies(self, given: Given) -> bool:
+        param = self.model.symbols[given.name]
+        assert isinstance(param, Param)
+        return self.model.may_vary(param) and _depth(given.value) > len(param.indices)
 
     def _claim(self, target: Target, at: Location) -> None:
         if self._once is None:
@@ -124,7 +137,7 @@ class Collector:
             objects = [part for part in level if isinstance(part, dict)]
             keys = {key: places.get(key, at) for part in objects for key in part if key != EVERY}
             if keys:
-                self.offer(axis, Source.MENTION, keys, at)
+                self.offer(axis, Rank.MENTION, keys, at)
             lists = [part for part in level if isinstance(part, list)]
             level = [inner for part in objects for inner in part.values()]
             level += [inner for part in lists for inner in part]
@@ -138,7 +151,7 @@ class Collector:
             return None
         dropped = [member for member in index.members or () if member not in offer.members]
         # Members that are all new plainly replace the spec's; a part of them may be a slip.
-        if 0 < len(dropped) < len(index.members or ()) and offer.source != Source.LIST:
+        if 0 < len(dropped) < len(index.members or ()) and offer.rank != Rank.LIST:
             self.notes.append(
                 f"{offer.at.file} gives the members of '{index.name}', without {listed(dropped)}"
             )
@@ -164,7 +177,11 @@ class Collector:
         return replace(given, value=spelt(given.value, param.indices))
 
 
-def for_every_member(value: Value, axes: tuple[str, ...]) -> Value:
-    for _ in axes:
-        value = {EVERY: value}
-    return value
+def _is_whole(value: Value) -> bool:
+    return not isinstance(value, dict) or EVERY in value
+
+
+def _depth(value: Value) -> int:
+    if isinstance(value, dict | list):
+        return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)
+    return getattr(value, "ndim", 0)

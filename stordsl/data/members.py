@@ -11,7 +11,7 @@ from stordsl.errors import Location
 from stordsl.ir.model import Index
 
 
-class Source(IntEnum):
+class Rank(IntEnum):
     """Where members are named. The lowest that is present decides."""
 
     LIST = 0
@@ -22,18 +22,18 @@ class Source(IntEnum):
 
 @dataclass(frozen=True)
 class Offer:
-    source: Source
+    rank: Rank
     members: Mapping[str, Location]
     at: Location
 
 
 def decide(index: Index, offers: Sequence[Offer]) -> Offer | None:
     """The members that data gives `index`, or None if the spec's stand."""
-    source = min((offer.source for offer in offers), default=None)
-    if source is None or (source == Source.MENTION and index.members is not None):
+    rank = min((offer.rank for offer in offers), default=None)
+    if rank is None or (rank == Rank.MENTION and index.members is not None):
         return None
-    chosen = [offer for offer in offers if offer.source == source]
-    if source == Source.LIST:
+    chosen = [offer for offer in offers if offer.rank == rank]
+    if rank == Rank.LIST:
         return chosen[-1]
     union: dict[str, Location] = {}
     for offer in chosen:
@@ -42,7 +42,7 @@ def decide(index: Index, offers: Sequence[Offer]) -> Offer | None:
         spelling = respell(offer.members, Spellings([*(index.members or ()), *union]))
         for member, at in offer.members.items():
             union.setdefault(spelling[member], at)
-    return Offer(source, union, chosen[0].at)
+    return Offer(rank, union, chosen[0].at)
 
 
 def respell(members: Mapping[str, object], known: Spellings) -> dict[str, str]:

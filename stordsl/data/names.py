@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stordsl.errors import Code, Location, StorError, error, listed, suggest
 from stordsl.ir.expressions import TIME
@@ -51,6 +51,7 @@ class Target:
 
     declared: Settable
     members: tuple[str, ...] = ()
+    may_vary: bool = False  # it has no `t`, but takes a series
 
     @property
     def name(self) -> str:
@@ -64,6 +65,10 @@ class Target:
     @property
     def takes_members(self) -> bool:
         return isinstance(self.declared, Index) or bool(self.declared.maps_to)
+
+    def over_time(self) -> Target:
+        """The same, with `t` as a further, last index."""
+        return Target(replace(self.declared, indices=(*self.declared.indices, TIME)), self.members)
 
 
 class Names:
@@ -86,14 +91,17 @@ class Names:
             return declared
         raise self.unknown(text, at)
 
+    def whole(self, declared: Settable) -> Target:
+        return Target(declared, (), isinstance(declared, Param) and self.model.may_vary(declared))
+
     def target(self, text: str, at: Location) -> Target:
         """`NAME`, or `NAME[MEMBER, ...]`."""
         entry = _ENTRY.fullmatch(text)
         if not entry:
-            return Target(self.resolve(text, at))
+            return self.whole(self.resolve(text, at))
         declared = self.resolve(entry[1], at)
         members = [part.strip() for part in _SUBSCRIPT.findall(entry[2])]
-        if declared.timed and members[-1:] == [TIME]:
+        if (declared.timed or self.whole(declared).may_vary) and members[-1:] == [TIME]:
             members.pop()
         if len(members) > len(declared.indices) - declared.timed:
             over = f"[{', '.join(declared.indices)}]" if declared.indices else "nothing"
@@ -101,7 +109,7 @@ class Names:
             raise error(
                 Code.BAD_DATA_ARGUMENT, message, "name members only, and give a series whole", at
             )
-        return Target(declared, tuple(map(unquoted, members)))
+        return replace(self.whole(declared), members=tuple(map(unquoted, members)))
 
     def unknown(self, text: str, at: Location, advice: str = "") -> StorError:
         symbol = self.model.symbols.get(Spellings(self.model.symbols).find(text) or "")

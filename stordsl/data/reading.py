@@ -8,10 +8,10 @@ from typing import Any
 
 from stordsl.data.collector import Collector
 from stordsl.data.dataset import Dataset, Selection
-from stordsl.data.jsonfile import give_json
 from stordsl.data.names import quoted
-from stordsl.data.objects import Route, give_all, is_pandas
-from stordsl.data.settings import ASSIGNMENT, give_setting
+from stordsl.data.values.jsonfile import give_json
+from stordsl.data.values.objects import Route, give_all, is_pandas
+from stordsl.data.values.settings import ASSIGNMENT, give_setting
 from stordsl.errors import Code, Location, Problem, StorError, error, limits
 from stordsl.ir.model import Model
 from stordsl.system.textfile import expanded, read_text
@@ -58,7 +58,7 @@ def _give_item(into: Collector, item: object) -> None:
     elif isinstance(item, str | os.PathLike):
         _give_text(into, os.fsdecode(item))
     elif is_pandas(item):
-        from stordsl.data.frames import give_frame
+        from stordsl.data.params.frames import give_frame
 
         give_frame(into, item, Location("data"))
     else:
@@ -87,7 +87,7 @@ def _give_text(into: Collector, text: str) -> None:
         give_json(into, read_text(expanded(text), limits.DATA_BYTES), text)
         return
 
-    from stordsl.data import files
+    from stordsl.data.params import files
 
     if assignment and not is_path:
         at = Location(f"--data {text}")

@@ -6,7 +6,7 @@ import pytest
 
 from stordsl.binding.bind import bind
 from stordsl.data.reading import read
-from stordsl.data.tables import read_table
+from stordsl.data.tables.plain import read_table
 from stordsl.errors import StorError
 from tests.data.support import MODEL, refusal, values, write
 

@@ -4,7 +4,7 @@ from datetime import datetime, time
 import pytest
 
 from stordsl.data.reading import read
-from stordsl.data.tables import read_table
+from stordsl.data.tables.plain import read_table
 from stordsl.errors import limits
 from tests.data.support import MODEL, moments, refusal, values, workbook, write
 

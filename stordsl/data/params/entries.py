@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.cells import Kind, is_missing
 from stordsl.data.collector import EVERY
 from stordsl.data.dataset import Value
 from stordsl.data.names import Target, quoted
-from stordsl.data.periods import read_periods
-from stordsl.data.table import Table
-from stordsl.data.timecolumns import TimeColumns
-from stordsl.data.timeline import Periods
+from stordsl.data.tables.cells import Kind, is_missing
+from stordsl.data.tables.table import Table
+from stordsl.data.time.columns import TimeColumns
+from stordsl.data.time.periods import read_periods
+from stordsl.data.time.spacing import Periods
 from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
@@ -87,6 +87,13 @@ class Entries:
         numeric = [column for column in columns if not column.target.takes_members]
         self._numbers = {column.place: column_numbers(table, column.place) for column in numeric}
         self._groups = self._group(bool(time))
+        varying = {column.target for column in columns if self._is_a_series(column, bool(time))}
+        self._columns = columns = [
+            replace(column, target=column.target.over_time())
+            if column.target in varying
+            else column
+            for column in columns
+        ]
         timed = [TIME in column.target.axes for column in columns]
         # One row of settings, such as `dt` beside a capacity, is not a horizon of one period.
         self._has_series = bool(time) or not (keys or (len(table.rows) == 1 and not all(timed)))
@@ -112,6 +119,13 @@ class Entries:
         for target, part in parts.items():
             part.value = trees[target][""]
         return parts
+
+    def _is_a_series(self, column: Column, has_time: bool) -> bool:
+        """Whether a param without `t` takes the column as a series, as its values differ."""
+        if not column.target.may_vary or (column.target.axes and not has_time):
+            return False
+        numbers = self._numbers[column.place]
+        return any((numbers[rows] != numbers[rows[0]]).any() for rows in self._groups.values())
 
     def _group(self, has_time: bool) -> dict[_Key, NDArray[np.intp]]:
         table = self._table

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stordsl.data.cells import Kind, carried_on, names_time
-from stordsl.data.counting import day_counter, divides, holds_hours, parts_of_hour
 from stordsl.data.names import folded
-from stordsl.data.stamps import from_digits, has_clock, has_date
-from stordsl.data.table import Table
+from stordsl.data.tables.cells import Kind, carried_on, names_time
+from stordsl.data.tables.stamps import from_digits, has_clock, has_date
+from stordsl.data.tables.table import Table
+from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
 
 _CALENDAR = ("year", "month", "day")
 _CALENDAR_CELLS = (r"(?:19|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]")

@@ -6,9 +6,9 @@ import math
 import os
 from collections.abc import Callable
 
-from stordsl.data.header import Expected, find_table
-from stordsl.data.sources import Source, split_reference
-from stordsl.data.table import Grid, Table
+from stordsl.data.tables.containers import Container, split_reference
+from stordsl.data.tables.header import Expected, find_table
+from stordsl.data.tables.table import Grid, Table
 from stordsl.errors import Code, Location, error, listed
 
 
@@ -40,7 +40,7 @@ def read_table(
 ) -> PlainTable:
     """A text table, or `BOOK.xlsx#SHEET`. `is_name` helps to tell the header from a title."""
     file, sheet = split_reference(os.fspath(reference))
-    source = Source(file)
+    source = Container(file)
     grids = {sheet: source.grid(source.sheet(sheet))} if sheet else dict(source.filled())
     if len(grids) > 1:
         message = f"the workbook has the sheets {listed(grids)}"

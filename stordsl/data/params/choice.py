@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from stordsl.data.cells import Kind
 from stordsl.data.names import folded, quoted
-from stordsl.data.table import Table
+from stordsl.data.tables.cells import Kind
+from stordsl.data.tables.table import Table
 from stordsl.errors import Code, Location, StorError, error, suggest
 
 _MOST_LISTED = 40

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 
-from stordsl.data.stamps import DAY, EPOCH, HOUR
+from stordsl.data.tables.stamps import DAY, EPOCH, HOUR
 
 # One zone for each rule by which clocks change, the most used first.
 _ZONES = (

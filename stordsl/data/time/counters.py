@@ -10,9 +10,9 @@ from statistics import median_high
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.cells import Kind, is_missing, names_time
 from stordsl.data.names import quoted
-from stordsl.data.table import Table
+from stordsl.data.tables.cells import Kind, is_missing, names_time
+from stordsl.data.tables.table import Table
 from stordsl.errors import Code, error
 
 PERIODS_IN_A_DAY = (24, 48, 96, 288)

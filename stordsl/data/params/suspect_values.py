@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from stordsl.data.names import quoted
-from stordsl.data.table import Table
+from stordsl.data.tables.table import Table
 from stordsl.errors import Location
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.clocks import Clock, clocks, named_offset
 from stordsl.data.dataset import Given, Timeline
 from stordsl.data.names import quoted
-from stordsl.data.stamps import DAY, HOUR, Stamps
+from stordsl.data.tables.stamps import DAY, HOUR, Stamps
+from stordsl.data.time.zones import Clock, clocks, named_offset
 from stordsl.errors import Code, Location, StorError, error
 from stordsl.ir.expressions import ListOf, Ref, walk
 from stordsl.ir.model import DT, Model, Param
@@ -34,6 +34,7 @@ class Periods:
     hole: Callable[[int], StorError] | None = None
     first_odd: int = 0
     notes: Sequence[str] = field(default_factory=tuple)
+    starts: NDArray[np.int64] | None = None
 
 
 def spaced_periods(
@@ -89,6 +90,9 @@ def spaced_periods(
         hole=hole if len(best.odd) else None,
         first_odd=int(best.odd[0]) if len(best.odd) else 0,
         notes=notes,
+        starts=best.wall[rows] - best.step * ("END" in header.upper())
+        if readings[0].dated
+        else None,
     )
 
 
@@ -214,9 +218,9 @@ def common_timeline(
         has_zone = periods.offset is not None and periods is not zoned
         notes += _start_notes(periods, zoned if has_zone else first)
     hours = first.hours
-    if hours is not None and np.ptp(hours):
-        hours = hours[:-1]  # uneven timestamps do not tell how long the last period is
-    return Timeline(first.labels, hours, first.at)
+    starts = next((each.starts for each in (first, *distinct) if each.starts is not None), None)
+    moments = None if starts is None else starts.astype("datetime64[s]")
+    return Timeline(first.labels, hours, first.at, moments)
 
 
 def _start_notes(periods: Periods, first: Periods) -> list[str]:

@@ -7,17 +7,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stordsl.data.cells import Kind, names_time
 from stordsl.data.collector import Collector
-from stordsl.data.columns import named_column, only_column
-from stordsl.data.decimals import is_number
-from stordsl.data.doubts import first_value_notes
-from stordsl.data.entries import Column, Entries, Part, column_numbers, first_places, key_cells
-from stordsl.data.headerunits import check_unit, is_unit_of, unit_fault, without_unit
-from stordsl.data.members import Source
+from stordsl.data.members import Rank
 from stordsl.data.names import Names, Target, folded
-from stordsl.data.table import Table
-from stordsl.data.timecolumns import time_columns
+from stordsl.data.params.choice import named_column, only_column
+from stordsl.data.params.entries import (
+    Column,
+    Entries,
+    Part,
+    column_numbers,
+    first_places,
+    key_cells,
+)
+from stordsl.data.params.suspect_values import first_value_notes
+from stordsl.data.params.units import check_unit, is_unit_of, unit_fault, without_unit
+from stordsl.data.tables.cells import Kind, names_time
+from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.stamps import has_clock
+from stordsl.data.tables.table import Table
+from stordsl.data.time.columns import time_columns
 from stordsl.errors import Code, Problem, StorError, error
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
@@ -48,10 +56,10 @@ def give_table(into: Collector, table: Table) -> None:
         raise error(Code.UNKNOWN_DATA_NAME, "no column names a param", remedy, table.header_at(0))
     parts = Entries(table, keys, time, list(columns.values())).parts()
     offer_keys(into, table, keys, alone=not time)
-    for target, part in parts.items():
+    for column, (target, part) in zip(columns.values(), parts.items(), strict=True):
         give_part(into, target, part)
         if TIME in target.axes:
-            into.notes += first_value_notes(table, columns[target].place)
+            into.notes += first_value_notes(table, column.place)
 
 
 def give_part(into: Collector, target: Target, part: Part) -> None:
@@ -61,9 +69,9 @@ def give_part(into: Collector, target: Target, part: Part) -> None:
 
 
 def offer_keys(into: Collector, table: Table, keys: dict[str, int], alone: bool) -> None:
-    source = Source.OWN_TABLE if alone and len(keys) == 1 else Source.LONG_TABLE
+    rank = Rank.OWN_TABLE if alone and len(keys) == 1 else Rank.LONG_TABLE
     for index, place in keys.items():
-        into.offer(index, source, first_places(table, place), table.header_at(place))
+        into.offer(index, rank, first_places(table, place), table.header_at(place))
 
 
 def give_members(into: Collector, index: Target, table: Table, wanted: str) -> None:
@@ -101,6 +109,11 @@ def param_part(
     time = time_columns(table, [*keys.values(), *chosen, *own], has_values=bool(chosen or own))
     others = {*time.places, *keys.values()}
     rest = [place for place in table.places if place not in others]
+    if target.may_vary and free and not keys and len(table.rows) > 1:
+        # A column of a fleet's table goes by member, unless its rows are plainly periods.
+        is_wide = not (chosen or own) and sum(map(table.holds_numbers, rest)) > 1
+        if is_wide or (time.stamp and any(map(has_clock, table.sample(time.stamp[-1])))):
+            target = target.over_time()
     has_rows = TIME in target.axes or keys or (len(table.rows) == 1 and len(rest) > 1)
     is_wide = len(free) == 1 and has_rows and any(table.header) and not (chosen or own)
     notes: list[str] = []
@@ -115,7 +128,7 @@ def param_part(
     if free and not keys and TIME not in target.axes and not columns[0].member:
         part = _in_row_order(target, table, columns[0].place)
     else:
-        part = Entries(table, keys, time, columns).parts()[target]
+        [part] = Entries(table, keys, time, columns).parts().values()
     units = [note for c in columns for note in check_unit(target.declared, table, c.place, strict)]
     if TIME in target.axes and not target.takes_members:
         notes += first_value_notes(table, columns[0].place)
@@ -185,12 +198,12 @@ def _target(names: Names, table: Table, place: int) -> Target:
         return names.target(header, at)
     declared, unit = names.resolve(parts[1], at), parts[2] or parts[3] or ""
     if is_unit_of(declared, unit):
-        return Target(declared)
+        return names.whole(declared)
     has_members = len(declared.indices) > declared.timed
     if parts[2] and (unit == TIME or (has_members and not parts[1].endswith(" "))):
         return names.target(header, at)
     if declared.unit is None:
-        return Target(declared)
+        return names.whole(declared)
     raise unit_fault(declared, table, place, unit)
 
 

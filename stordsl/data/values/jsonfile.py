@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target
-from stordsl.data.objects import Pairs, Route, give_all, give_object, too_many_periods
+from stordsl.data.values.objects import Pairs, Route, give_all, give_object, too_many_periods
 from stordsl.errors import Code, Location, StorError, error, limits
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')

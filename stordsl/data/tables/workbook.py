@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from itertools import repeat
 from typing import Any
 
-from stordsl.data.cells import cell_text
-from stordsl.data.table import Grid, check_size
+from stordsl.data.tables.cells import cell_text
+from stordsl.data.tables.table import Grid, check_size
 from stordsl.errors import Code, Location, StorError, error, limits
 from stordsl.system.textfile import too_large
 

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.clocks import clocks
-from stordsl.data.counting import PERIODS_IN_A_DAY
 from stordsl.data.names import quoted
-from stordsl.data.stamps import DAY, HOUR, Stamps
-from stordsl.data.timeline import Periods
+from stordsl.data.tables.stamps import DAY, HOUR, Stamps
+from stordsl.data.time.counters import PERIODS_IN_A_DAY
+from stordsl.data.time.spacing import Periods
+from stordsl.data.time.zones import clocks
 from stordsl.errors import Code, Location, StorError, error
 
 _NIGHT = range(4)  # the hours of a day in which clocks change
@@ -83,7 +83,10 @@ def periods_by_day(
     hours = np.full(len(rows), 24 / usual) if is_whole else None
     start = int(wall[0] + (0 if places is None else places[0] * DAY / usual))
     kept = [labels[row] for row in rows]
-    return Periods(kept, at(0), rows if skipped else None, hours, start, notes=notes)
+    within = np.arange(len(wall)) - np.repeat(starts, list(map(len, days)))
+    within = np.minimum(within if places is None else places, usual - 1)
+    begins = (wall + within * DAY // usual).astype(np.int64)[rows]
+    return Periods(kept, at(0), rows if skipped else None, hours, start, notes=notes, starts=begins)
 
 
 def _first_odd(

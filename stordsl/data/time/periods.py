@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.cells import Kind
-from stordsl.data.counting import holds_hours, is_numbered, read_counts, refuse_summaries
-from stordsl.data.days import periods_by_day
 from stordsl.data.names import folded, quoted
-from stordsl.data.stamps import DAY, HOUR, clock_seconds, from_digits, has_clock, read_stamps
-from stordsl.data.table import Table
-from stordsl.data.timecolumns import TimeColumns, date_cells
-from stordsl.data.timeline import Periods, spaced_periods, span
+from stordsl.data.tables.cells import Kind
+from stordsl.data.tables.stamps import DAY, HOUR, clock_seconds, from_digits, has_clock, read_stamps
+from stordsl.data.tables.table import Table
+from stordsl.data.time.columns import TimeColumns, date_cells
+from stordsl.data.time.counters import holds_hours, is_numbered, read_counts, refuse_summaries
+from stordsl.data.time.days import periods_by_day
+from stordsl.data.time.spacing import Periods, spaced_periods, span
 from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stordsl.data import layouts
-from stordsl.data.cells import cell_text
 from stordsl.data.collector import Collector
-from stordsl.data.entries import Part
 from stordsl.data.names import Target
-from stordsl.data.table import Table, check_size
+from stordsl.data.params import layouts
+from stordsl.data.params.entries import Part
+from stordsl.data.tables.cells import cell_text
+from stordsl.data.tables.table import Table, check_size
 from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
@@ -36,7 +37,7 @@ def labelled_value(
 ) -> Part | None:
     """What a Series or DataFrame over `axes` holds, or None if it has only positions."""
     # The members that lead to this part of the value do not matter here.
-    target = Target(target.declared, ("",) * (len(target.declared.indices) - len(axes)))
+    target = replace(target, members=("",) * (len(target.declared.indices) - len(axes)))
     if isinstance(value, pd.Series):
         if _is_default(value.index):
             return None
@@ -49,6 +50,13 @@ def labelled_value(
             return _by_position(into, target, frame, at) if TIME in axes else None
     table = _table(into, frame, rows, at)
     return layouts.param_part(target, table, layouts.param_keys(into.names, target, table))
+
+
+def runs_over_time(value: Any) -> bool:
+    """Whether the rows of a Series or DataFrame are periods, and not members."""
+    levels = map(value.index.get_level_values, range(value.index.nlevels))
+    is_wide = value.ndim == 2 and min(value.select_dtypes("number").shape) > 1
+    return any(map(_tells_time, levels)) or (is_wide and _is_default(value.index))
 
 
 def _by_position(into: Collector, target: Target, frame: Any, at: Location) -> Part:

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from enum import Enum
 
-from stordsl.data.decimals import Stored, is_number
 from stordsl.data.members import member_text
-from stordsl.data.stamps import is_stamp
+from stordsl.data.tables.numbers import Stored, is_number
+from stordsl.data.tables.stamps import is_stamp
 
 _MISSING = re.compile(
     r"[\W_]*|n[./]? ?[aevd]\.?|k\. ?a\.|nan|nat|<na>|[-+]?inf(?:inity)?|null|none|nil|missing"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from stordsl.data.names import Settable, quoted
-from stordsl.data.table import Table
+from stordsl.data.tables.table import Table
 from stordsl.errors import Code, StorError, error
 
 _SPELLINGS = {

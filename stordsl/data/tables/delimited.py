@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import compress, islice
 
-from stordsl.data.cells import is_unit, names_unit
-from stordsl.data.decimals import is_number
 from stordsl.data.names import quoted
-from stordsl.data.stamps import is_stamp
-from stordsl.data.table import Grid, check_size, spread
+from stordsl.data.tables.cells import is_unit, names_unit
+from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.stamps import is_stamp
+from stordsl.data.tables.table import Grid, check_size, spread
 from stordsl.errors import Code, Location, error
 
 # A tie goes to the earlier one: commas and spaces also stand inside numbers.

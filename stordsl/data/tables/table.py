@@ -10,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.cells import Kind, is_missing, usual_kind
-from stordsl.data.decimals import is_number, read_numbers, shown_marks
 from stordsl.data.names import quoted
+from stordsl.data.tables.cells import Kind, is_missing, usual_kind
+from stordsl.data.tables.numbers import is_number, read_numbers, shown_marks
 from stordsl.errors import Code, Location, StorError, error, limits
 
 _SAMPLE = 40

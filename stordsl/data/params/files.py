@@ -7,15 +7,15 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from stordsl.data import layouts
 from stordsl.data.collector import Collector
-from stordsl.data.columns import matching_columns
-from stordsl.data.decimals import is_number
-from stordsl.data.header import Expected, find_table
-from stordsl.data.jsonfile import give_json, give_json_value
 from stordsl.data.names import Target
-from stordsl.data.sources import Source, split_reference
-from stordsl.data.table import Grid, Table
+from stordsl.data.params import layouts
+from stordsl.data.params.choice import matching_columns
+from stordsl.data.tables.containers import Container, split_reference
+from stordsl.data.tables.header import Expected, find_table
+from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.table import Grid, Table
+from stordsl.data.values.jsonfile import give_json, give_json_value
 from stordsl.errors import Code, Location, Problem, StorError, error, limits, listed
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index, Param
@@ -36,7 +36,7 @@ def give_named(into: Collector, target: Target, reference: str, at: Location) ->
     if file.lower().endswith(".json") and not wanted:
         give_json_value(into, target, read_text(expanded(file), limits.DATA_BYTES), file)
         return
-    table, wanted = _named_table(Source(file), target, wanted)
+    table, wanted = _named_table(Container(file), target, wanted)
     if isinstance(target.declared, Index):
         layouts.give_members(into, target, table, wanted)
     else:
@@ -82,7 +82,7 @@ def _give_file(into: Collector, file: str, only_sheet: str) -> None:
     if file.lower().endswith(".json") and not only_sheet:
         give_json(into, read_text(expanded(file), limits.DATA_BYTES), file)
         return
-    source = Source(file)
+    source = Container(file)
     if source.code_page:  # a wrong guess would misspell the members
         into.notes.append(f"{file} is not Unicode, and is read as code page {source.code_page}")
     if only_sheet or not source.is_workbook:
@@ -111,7 +111,7 @@ def _give_grid(into: Collector, grid: Grid, name: str) -> None:
     if not isinstance(param, Param):
         layouts.give_table(into, find_table(grid, Expected(is_name=is_name, required=True)))
         return
-    target = Target(param)
+    target = into.names.whole(param)
     has_members = len(param.indices) > param.timed
     table = find_table(grid, Expected(hint=param.name, is_name=is_name, required=has_members))
     named = [into.names.find(re.split(r"[\[(]", header)[0]) for header in table.header]
@@ -126,7 +126,7 @@ def _give_grid(into: Collector, grid: Grid, name: str) -> None:
     layouts.give_part(into, target, part)
 
 
-def _named_table(source: Source, target: Target, wanted: str) -> tuple[Table, str]:
+def _named_table(source: Container, target: Target, wanted: str) -> tuple[Table, str]:
     """The table that `FILE#wanted` points into, and what is left to name its column."""
     is_wide = len(target.axes) > 1 and TIME in target.axes
 

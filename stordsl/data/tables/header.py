@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
-from stordsl.data.cells import (
+from stordsl.data.names import folded, quoted
+from stordsl.data.tables.cells import (
     Kind,
     carried_on,
     is_unit,
@@ -17,9 +18,8 @@ from stordsl.data.cells import (
     names_unit,
     usual_kind,
 )
-from stordsl.data.decimals import is_number
-from stordsl.data.names import folded, quoted
-from stordsl.data.table import Grid, Table, spread
+from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.table import Grid, Table, spread
 from stordsl.errors import Code, Location, StorError, error
 
 _MOST_TITLES = 200

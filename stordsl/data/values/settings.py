@@ -6,9 +6,9 @@ import json
 import re
 
 from stordsl.data.collector import Collector
-from stordsl.data.jsonfile import DECODER, too_deep
 from stordsl.data.names import Target, quoted, unquoted
-from stordsl.data.objects import Pairs, give_object
+from stordsl.data.values.jsonfile import DECODER, too_deep
+from stordsl.data.values.objects import Pairs, give_object
 from stordsl.errors import Code, Location, StorError, error, limits
 
 # The first `=` outside an entry's brackets.
@@ -60,7 +60,7 @@ class _Typed:
         if not re.search(r"[-+*/^(]", text):
             return _text(text)
 
-        from stordsl.data.arithmetic import evaluate
+        from stordsl.data.values.arithmetic import evaluate
 
         return evaluate(text, self._target.name, self._at)
 

@@ -1,0 +1,1 @@
+"""Values that come without a table: settings, JSON and Python objects."""
