@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from stordsl.reports import json_output, saving, text
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
+from stordsl.system.outfile import planning_to_write
 
 
 class Result:
     """One solve. Its attributes are the keys of `solve --json`; `str` gives the printed form."""
 
-    def __init__(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+    def __init__(self, outcome: Outcome, files_read: Collection[Path] = ()) -> None:
+        self._outcome, self._files_read = outcome, files_read
         summary = json_output.summary_of(outcome)
         self.storage: str = outcome.instance.model.storage_label
         self.relaxed: bool = outcome.relaxed
@@ -29,6 +32,7 @@ class Result:
         self.nodes: int | None = summary["nodes"]
         self.seconds: dict[str, float] = summary["seconds"]
         self.notes: list[str] = list(outcome.notes)
+        self.inputs: dict[str, dict[str, Any]] = json_output.inputs_of(outcome.instance.inputs)
         self.conflict: list[dict[str, Any]] = json_output.conflict_of(outcome)
 
     @cached_property
@@ -49,7 +53,7 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .json, .xlsx or .html file, as `solve -o` does."""
-        saving.save(self._outcome, saving.destination(path))
+        _save(self._outcome, path, self._files_read)
 
     def __str__(self) -> str:
         return text.solved(self._outcome)
@@ -61,17 +65,17 @@ class Result:
 class Comparison:
     """The harness's verdict. Its attributes are the keys of `compare --json`."""
 
-    def __init__(self, verdict: Verdict) -> None:
-        self._verdict = verdict
+    def __init__(self, verdict: Verdict, files_read: Collection[Path] = ()) -> None:
+        self._verdict, self._files_read = verdict, files_read
         self.agree: bool = verdict.agree
-        self.runs: list[Result] = [Result(outcome) for _, outcome in verdict.runs]
+        self.runs: list[Result] = [Result(outcome, files_read) for _, outcome in verdict.runs]
         self.failures: list[str] = list(verdict.failures)
         self.skipped: list[str] = list(verdict.skipped)
         self.notes: list[str] = list(verdict.notes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .json, .xlsx or .html file, as `compare -o` does."""
-        saving.save(self._verdict, saving.destination(path))
+        _save(self._verdict, path, self._files_read)
 
     def __bool__(self) -> bool:
         return self.agree  # so that `assert compare(...)` can fail
@@ -81,3 +85,9 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison: {text.conclusion(self._verdict)}>"
+
+
+def _save(answer: Outcome | Verdict, path: str | os.PathLike[str], read: Collection[Path]) -> None:
+    file = saving.destination(path)
+    with planning_to_write(file, read):
+        saving.save(answer, file)

@@ -41,11 +41,11 @@ def generate(
     with no_traceback(as_json):
         from stordsl.data.dataset import Selection
         from stordsl.language.library import bundled_specs
-        from stordsl.system.outfile import planning_to_write, replacing
+        from stordsl.system.outfile import planning_to_write, recording_inputs, replacing
         from stordsl.tasks.generating import find_target, generate_study
         from stordsl.tasks.study import Study
 
-        chosen = find_target(target)
+        chosen, inputs = find_target(target), set[Path]()
         if spec is None and (storage or settings or data or mutable):
             raise error(
                 Code.BAD_OPTION,
@@ -53,18 +53,19 @@ def generate(
                 "name the spec",
             )
         if spec is None:
-            suitable = (x for x in bundled_specs() if chosen.takes_storages or x.kind == "case")
+            kinds = ("storage", "case") if chosen.takes_storages else ("case",)
+            suitable = (each for each in bundled_specs() if each.kind in kinds)
             files = {(output or _FOLDER) / (x.name + chosen.suffix): Study(x) for x in suitable}
         else:
             study = Study(spec, storage, data, settings or (), Selection(start, end, align))
             if output is None:
                 pieces = generate_study(study, chosen, relax, note, mutable or ())
                 return say({"text": b"".join(pieces).decode()}) if as_json else say_bytes(pieces)
-            files = {
-                output / (study.spec.name + chosen.suffix) if output.is_dir() else output: study
-            }
+            with recording_inputs() as inputs:  # the spec is read for its name
+                path = output / (study.spec.name + chosen.suffix) if output.is_dir() else output
+            files = {path: study}
         for path, study in files.items():
-            with planning_to_write(path):
+            with planning_to_write(path, inputs):
                 pieces = generate_study(study, chosen, relax, note, mutable or ())
             with replacing(path) as stream:
                 stream.writelines(pieces)

@@ -1,12 +1,25 @@
 """The commands `solve` and `compare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stordsl.cli import options
-from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
+from stordsl.cli.terminal import (
+    DONE,
+    NO,
+    UNDECIDED,
+    Answer,
+    no_traceback,
+    note,
+    saying,
+    showing_progress,
+)
+
+if TYPE_CHECKING:
+    from stordsl.solving.harness.runs import Verdict
+    from stordsl.solving.outcome import Outcome
 
 _Output = Annotated[Path | None, options.output("Also write a .csv, .json, .xlsx or .html file.")]
 
@@ -62,9 +75,8 @@ def solve(
             outcome = solve_study(
                 Study(case, storage, data, settings or (), Selection(start, end, align)), method
             )
-            remarks = saving.save_if_any(outcome, output, report)
-        note(*outcome.notes, *remarks)
-        say(json_output.solved(outcome) if as_json else text.solved(outcome))
+        answer = json_output.solved(outcome) if as_json else text.solved(outcome)
+        _deliver(outcome, answer, output)
         if outcome.solution.cut_short:
             raise typer.Exit(UNDECIDED)
         raise typer.Exit(DONE if outcome.schedule else NO)
@@ -109,7 +121,17 @@ def compare(
         with planning_to_write(output), showing_progress("reading") as report:
             limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
             verdict = compare_study(study, storage or (), backend or (), limits)
-            remarks = saving.save_if_any(verdict, output, report)
-        note(*verdict.notes, *remarks)
-        say(json_output.compared(verdict) if as_json else text.compared(verdict))
+        answer = json_output.compared(verdict) if as_json else text.compared(verdict)
+        _deliver(verdict, answer, output)
         raise typer.Exit(NO if verdict.failures else DONE if verdict.decided else UNDECIDED)
+
+
+def _deliver(found: "Outcome | Verdict", answer: Answer, output: Path | None) -> None:
+    from stordsl.reports import saving
+
+    note(*found.notes)
+    with saying(answer):
+        if output:
+            with showing_progress("writing"):
+                remarks = saving.save_if_any(found, output)
+            note(*remarks)

@@ -17,9 +17,25 @@ DONE, NO, BAD_INPUT, UNDECIDED = range(4)
 
 _MOST_ERRORS = 100
 
+Answer = str | Mapping[str, object]  # text, or the object of `--json`
 
-def say(answer: str | Mapping[str, object]) -> None:
+
+def say(answer: Answer) -> None:
     print(answer if isinstance(answer, str) else json.dumps(answer, allow_nan=False), flush=True)
+
+
+@contextmanager
+def saying(answer: Answer) -> Iterator[None]:
+    """Says `answer` after the block that saves it, also if that fails: the work is not lost."""
+    try:
+        yield
+    except StorError as failure:
+        if isinstance(answer, str):
+            with suppress(OSError):
+                say(answer)
+        _refuse(failure, None if isinstance(answer, str) else answer)
+        raise typer.Exit(BAD_INPUT) from None
+    say(answer)
 
 
 def note(*notes: str) -> None:
@@ -51,7 +67,7 @@ def no_traceback(as_json: bool = False) -> Iterator[None]:
     except Exception as failure:
         if os.environ.get("STORDSL_TRACEBACK"):
             raise
-        _refuse(_as_stor_error(failure), as_json)
+        _refuse(_as_stor_error(failure), {} if as_json else None)
         raise typer.Exit(BAD_INPUT) from None
 
 
@@ -70,7 +86,8 @@ def _as_stor_error(failure: Exception) -> StorError:
     return error(Code.INTERNAL, f"internal error: {type(failure).__name__}: {failure}", remedy)
 
 
-def _refuse(failure: StorError, as_json: bool) -> None:
+def _refuse(failure: StorError, as_json: Mapping[str, object] | None) -> None:
+    """`as_json` is what the object of `--json` holds besides the errors."""
     problems = failure.problems
     print(StorError(*problems[:_MOST_ERRORS]), file=sys.stderr)
     if len(problems) > _MOST_ERRORS:
@@ -78,10 +95,10 @@ def _refuse(failure: StorError, as_json: bool) -> None:
     elif len(problems) > 1:
         print(f"{len(problems)} errors", file=sys.stderr)
     try:
-        if as_json:
+        if as_json is not None:
             from stordsl.reports.json_output import refused
 
-            say(refused(failure))
+            say({**as_json, **refused(failure)})
         sys.stdout.flush()
     except OSError:
         _abandon_output()

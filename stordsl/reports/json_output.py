@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
+from stordsl.data.dataset import Input
 from stordsl.errors import Location, StorError
 from stordsl.solving.check.schedule import nested
 from stordsl.solving.diagnosis.explain import Culprit
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
+
+_INPUT_KEYS = ("file", "column", "count", "first", "last", "dt", "unit", "least", "most")
 
 
 def summary_of(outcome: Outcome) -> dict[str, Any]:
@@ -30,6 +34,7 @@ def summary_of(outcome: Outcome) -> dict[str, Any]:
 
 def solved(outcome: Outcome) -> dict[str, Any]:
     answer = summary_of(outcome) | {"notes": list(outcome.notes)}
+    answer["inputs"] = inputs_of(outcome.instance.inputs)
     if outcome.instance.period_labels is not None:
         answer["periods"] = list(outcome.instance.period_labels)
     answer["values"] = outcome.schedule.values() if outcome.schedule else {}
@@ -41,6 +46,10 @@ def solved(outcome: Outcome) -> dict[str, Any]:
     if outcome.explanation:
         answer["conflict"] = conflict_of(outcome)
     return answer
+
+
+def inputs_of(inputs: Iterable[Input]) -> dict[str, dict[str, Any]]:
+    return {each.name: {key: getattr(each, key) for key in _INPUT_KEYS} for each in inputs}
 
 
 def duals_of(outcome: Outcome) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stordsl.data.stamps import Stamps, read_stamps
+from stordsl.data.tables.stamps import Stamps, read_stamps
 from stordsl.errors import Location, StorError
 
 

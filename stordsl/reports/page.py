@@ -9,6 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from stordsl.reports import plots, text
+from stordsl.reports.inputs import input_lines
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 from stordsl.targets.templating import environment
@@ -64,6 +65,7 @@ def _render(name: str, runs: list[tuple[str, Outcome]], **context: Any) -> str:
     return template.render(
         context,
         description=instance.model.description,
+        inputs=input_lines(instance.inputs),
         data=Markup(packed.translate(_SAFE_IN_SCRIPT)),
         plotly=Markup(get_plotlyjs()),
     )

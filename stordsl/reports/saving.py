@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import json
 import os
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from stordsl.errors import Code, Location, StorError, error, listed
+from stordsl.errors import Code, Location, error, listed
 from stordsl.reports import json_output, tables
 from stordsl.reports.csvfile import write_csv
 from stordsl.reports.tables import Table
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
-from stordsl.system.outfile import replacing
-from stordsl.system.progress import Progress, Report
+from stordsl.system.outfile import beside, replacing
 from stordsl.system.textfile import expanded
 
 TABLE_SUFFIXES = (".csv", ".json", ".xlsx")
@@ -36,7 +33,7 @@ class Contents:
 
 
 def destination(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES) -> Path:
-    """The path, if a file of a known format can be written there. Nothing is left on disk."""
+    """The path, if its suffix names a known format."""
     if not isinstance(path, str | os.PathLike):
         raise error(
             Code.BAD_OUTPUT_NAME,
@@ -48,10 +45,6 @@ def destination(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES
         message = f"'{file.suffix}' is no format" if file.suffix else "this name has no suffix"
         remedy = f"end the name with one of {listed(suffixes)}"
         raise error(Code.BAD_OUTPUT_NAME, message, remedy, Location(str(file)))
-    try:
-        _try_writing(Path(os.path.realpath(file)))
-    except (OSError, ValueError) as failure:
-        raise _unwritable(file, str(getattr(failure, "strerror", None) or failure)) from None
     return file
 
 
@@ -62,21 +55,17 @@ def save(answer: Outcome | Verdict, path: Path) -> None:
     write(_of_outcome(answer) if isinstance(answer, Outcome) else _of_verdict(answer), path)
 
 
-def save_if_any(answer: Outcome | Verdict, path: Path | None, report: Report) -> list[str]:
+def save_if_any(answer: Outcome | Verdict, path: Path) -> list[str]:
     """Saves what a command found, and returns notes on where, if not in `path`."""
-    if path is None:
-        return []
     if not _has_schedule(answer):
         return [f"there is no schedule, so {path} was not written"]
-    report(Progress("writing"))
     interrupted = (answer.solution if isinstance(answer, Outcome) else answer).interrupted
     if not (interrupted and path.is_file()):
         save(answer, path)
         return []
-    names = (f"{path.stem}.interrupted{f'-{n}' * (n > 1)}{path.suffix}" for n in count(1))
-    beside = next(each for each in map(path.with_name, names) if not os.path.lexists(each))
-    save(answer, beside)
-    return [f"{path} is as it was; what was found before Ctrl-C is in {beside}"]
+    elsewhere = beside(path, "interrupted")
+    save(answer, elsewhere)
+    return [f"{path} is as it was; what was found before Ctrl-C is in {elsewhere}"]
 
 
 def write(contents: Contents, path: Path) -> None:
@@ -122,25 +111,3 @@ def _write_page(answer: Outcome | Verdict, stream: BinaryIO) -> None:
 def _has_schedule(answer: Outcome | Verdict) -> bool:
     outcomes = [answer] if isinstance(answer, Outcome) else [run for _, run in answer.runs]
     return any(outcome.schedule for outcome in outcomes)
-
-
-def _try_writing(file: Path) -> None:
-    try:
-        file.stat()
-    except FileNotFoundError:
-        pass
-    else:
-        if file.is_dir():
-            raise IsADirectoryError("it is a folder")
-        if not os.access(file, os.W_OK):
-            raise PermissionError("it is read-only")
-        if not file.is_file():  # a device or a pipe is written in place
-            return
-    tempfile.TemporaryFile(dir=next(filter(Path.exists, file.parents))).close()
-
-
-def _unwritable(file: Path, reason: str) -> StorError:
-    remedy = "name a file in a folder that you can write to"
-    return error(
-        Code.CANNOT_WRITE, f"cannot write this file: {reason}", remedy, Location(str(file))
-    )

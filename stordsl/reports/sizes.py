@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+from stordsl.reports.inputs import input_lines
+from stordsl.reports.json_output import inputs_of
 from stordsl.reports.layout import table
 from stordsl.tasks.checking import Checked
 
 
 def as_dict(checked: Checked) -> dict[str, Any]:
     sizes = ("rows", "columns", "nonzeros")
-    return {size: getattr(checked.matrix, size, None) for size in sizes}
+    answer = {size: getattr(checked.matrix, size, None) for size in sizes}
+    inputs = inputs_of(checked.matrix.instance.inputs if checked.matrix else ())
+    return answer | ({"inputs": inputs} if inputs else {})
 
 
 def as_text(checked: Checked) -> str:
@@ -30,5 +34,6 @@ def as_text(checked: Checked) -> str:
             ("data", ", ".join([f"{matrix.instance.periods:,} periods", *members])),
             ("size", f"{matrix.rows:,} rows, {columns}, {matrix.nonzeros:,} nonzeros"),
         ]
+    lines += input_lines(checked.matrix.instance.inputs if checked.matrix else ())
     lines += [("needs data", problem.message) for problem in checked.lacking]
     return f"{model.kind} {model.name}: no errors\n{table(lines, left=2)}"

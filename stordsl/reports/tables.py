@@ -11,6 +11,7 @@ from stordsl.binding.instance import Array, Instance
 from stordsl.errors import Code, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.reports import json_output, text
+from stordsl.reports.inputs import input_lines
 from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
@@ -108,5 +109,6 @@ def _summary(outcome: Outcome) -> Table:
         *([key, value, money * (key in ("objective", "bound"))] for key, value in summary.items()),
         *([stage, value, "s"] for stage, value in seconds.items()),
     ]
+    cells += [[name, what, ""] for name, what in input_lines(outcome.instance.inputs)]
     notes = [["note", note, ""] for note in outcome.notes]
     return Table("summary", ["name", "value", "unit"], [*cells, *notes])

@@ -10,6 +10,7 @@ import numpy as np
 
 from stordsl.binding.instance import Array, Instance
 from stordsl.ir.units import Unit
+from stordsl.reports.inputs import input_lines
 from stordsl.reports.layout import amount, table
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.drivers.highs_run import relative_gap
@@ -56,7 +57,8 @@ def money(value: float, unit: Unit | None = None) -> str:
 
 def solved(outcome: Outcome) -> str:
     instance = outcome.instance
-    parts = [f"{title_of(outcome)}\n{table(summary_lines(outcome), left=2)}"]
+    lines = [*summary_lines(outcome), *input_lines(instance.inputs)]
+    parts = [f"{title_of(outcome)}\n{table(lines, left=2)}"]
     if outcome.explanation:
         parts.append(explained(outcome.explanation, instance))
     if outcome.schedule:

@@ -59,8 +59,56 @@ def test_a_full_disk_leaves_the_file(name):
         out, err = process.communicate(timeout=120)
     assert process.returncode == 2
     assert json.loads(out)["errors"][0]["code"] == "E701"
+    assert json.loads(out)["status"] == "optimal"
     assert "Traceback" not in err
     assert (os.listdir(), Path(name).read_text()) == ([name], "old")  # noqa: PTH208
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """As on Windows: the file looks writable, and only the rename is refused."""
+
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    Path("out.csv").write_text("old")
+
+
+@pytest.mark.parametrize(
+    ("line", "printed", "kept"),
+    [
+        ("solve uc", "optimal", "battery.level"),
+        ("solve uc --json", '"status": "optimal"', "battery.level"),
+        ("compare uc --backend highs", "runs agree", "status"),
+        ("generate uc --target lp", "", "Minimize"),
+    ],
+)
+def test_an_output_that_cannot_replace_the_file_is_kept(held_open, line, printed, kept):
+    Path("out.new.csv").write_text("old")
+    done = command(*line.split(), "-o", "out.csv")
+    assert (done.exit_code, printed in done.stdout) == (2, True)
+    assert "kept in out.new-2.csv" in done.stderr
+    files = {path.name: path.read_text() for path in Path().iterdir()}
+    assert kept in files.pop("out.new-2.csv")
+    assert files == {"out.csv": "old", "out.new.csv": "old"}
+
+
+def test_save_says_where_it_kept_the_output(held_open):
+    with pytest.raises(stordsl.StorError, match=r"kept in out\.new\.csv"):
+        stordsl.solve("uc").save("out.csv")
+    assert len(read_csv(Path("out.new.csv"))) == 2
+
+
+def test_a_read_only_file_stays():
+    Path("out.csv").write_text("old")
+    Path("out.csv").chmod(0o444)
+    for line in ("solve uc", "generate uc --target lp"):
+        done = command(*line.split(), "-o", "out.csv")
+        assert (done.exit_code, done.stdout, "read-only" in done.stderr) == (2, "", True)
+    with pytest.raises(stordsl.StorError, match="read-only"):
+        stordsl.solve("uc").save("out.csv")
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("out.csv", "old")]
 
 
 def test_a_time_limit_writes_the_schedule():
