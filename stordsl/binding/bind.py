@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from math import prod
 
 import numpy as np
 
+from stordsl.binding.calendar import groups
 from stordsl.binding.evaluate import Evaluator
 from stordsl.binding.frame import Frame, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
 from stordsl.binding.layers import Layer, Layers
-from stordsl.binding.requirements import check_requirement, check_spacing, positive_dt
-from stordsl.binding.supplied import merge
+from stordsl.binding.members import calendar_of, labels_of, numbered
+from stordsl.binding.period_lengths import check_dt
+from stordsl.binding.requirements import check_requirement, positive_dt
+from stordsl.binding.supplied import check_shapes, merge
 from stordsl.data.dataset import Dataset
 from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed
 from stordsl.ir import expressions as e
@@ -43,52 +46,94 @@ class _Members(dict[str, tuple[str, ...]]):
 
 class _Binder:
     def __init__(self, model: Model, dataset: Dataset) -> None:
-        self.model = model
-        self.timeline, self.inputs = dataset.timeline, dataset.inputs
+        self.model, self.dataset = model, dataset
         supplied = merge(model, dataset)
-        self.supplied = replace(supplied, members=_Members(supplied.members))
+        self.members = _Members(supplied.members)
+        self.supplied = replace(supplied, members=self.members)
         self.layers = Layers(model, self.supplied, self._repeats)
         self.tables = _Tables()
-        self.evaluator = Evaluator(Instance(model, self.supplied.members, 1, self.tables))
+        self.evaluator = Evaluator(Instance(model, self.members, 1, self.tables))
         self.problems = Problems()
-        self.positions = {
-            index: {member: at for at, member in enumerate(members)}
-            for index, members in supplied.members.items()
-        }
+        self.positions: dict[str, dict[str, int]] = {}  # by index and member
+        self.lengths: dict[int, tuple[str, Location | None]] = {}  # of the series, and whose
 
     def run(self) -> Instance:
-        for index in self.model.indices:
-            if index.name not in self.positions:
-                remedy = f"give them with --data, as a list or in a table's column '{index.name}'"
-                self.problems.add(
-                    Code.NO_VALUE, f"index '{index.name}' has no members", remedy, index.at
-                )
-        pieces: dict[str, list[Layer]] = {}
-        timeless = _timeless(self.model)
-        for param in self.model.params:
+        # `repeat` may read these, and so they may settle members and the horizon.
+        for param in _closed(self.model.params, lambda each: not each.indices, _reads_any_index):
             with self._collecting():
-                pieces[param.name] = self.layers.pieces(param)
-                if param.name in timeless:  # `repeat` may read it
+                self.tables[param.name] = self._table(param, self.layers.pieces(param))
+        calendars = self._find_members()
+        early = _closed(
+            self.model.params,
+            lambda each: not calendars.keys() & {*each.indices, each.maps_to},
+            lambda node: any(index in calendars for index in _indices_of(node)),
+        )
+        periods = self._bind(early)
+        if calendars and periods:
+            for index, calendar in calendars.items():
+                with self._collecting():
+                    self.members[index] = groups(calendar, self.evaluator.instance).names
+            self._check_shapes()
+            done = {each.name for each in early}
+            self._bind([each for each in self.model.params if each.name not in done])
+        instance, timeline = self.evaluator.instance, self.dataset.timeline
+        instance = replace(instance, given=self.supplied.given)
+        self._check(has_horizon=bool(periods))
+        notes = [*self.model.notes, *self.supplied.notes, *dict.fromkeys(self.layers.notes)]
+        return replace(
+            instance,
+            members={index.name: self.members[index.name] for index in self.model.indices},
+            params={param.name: self.tables[param.name] for param in self.model.params},
+            inputs=self.dataset.inputs,
+            notes=(*notes, *(check_dt(timeline, instance) if timeline else ())),
+        )
+
+    def _find_members(self) -> dict[str, e.Calendar]:
+        """Returns the indices whose members wait for the horizon, each with its `calendar`."""
+        calendars, known = {}, len(self.members)
+        for index in self.model.indices:
+            name, source = index.name, (self.model, self.supplied.given)
+            if name in self.members:
+                continue
+            if calendar := calendar_of(name, *source):
+                calendars[name] = calendar
+                continue
+            with self._collecting():
+                members = labels_of(name, *source) or numbered(name, *source, self._repeats)
+                if members is None:
+                    remedy = f"give them with --data, as a list or in a table's column '{name}'"
+                    raise error(Code.NO_VALUE, f"index '{name}' has no members", remedy, index.at)
+                self.members[name] = members
+        if len(self.members) > known:
+            self._check_shapes()
+        return calendars
+
+    def _check_shapes(self) -> None:
+        check_shapes(self.model, self.dataset.given, self.members)
+
+    def _bind(self, params: list[Param]) -> int | None:
+        """Gives these their tables. Returns the number of periods, if it can be told."""
+        pieces: dict[str, list[Layer]] = {}
+        timeless = {each.name for each in _closed(params, lambda x: not x.timed, _reads_horizon)}
+        for param in params:
+            with self._collecting():
+                if param.name not in self.tables:
+                    pieces[param.name] = self.layers.pieces(param)
+                if param.name in timeless and param.name in pieces:
                     self.tables[param.name] = self._table(param, pieces.pop(param.name))
         periods = self._periods(pieces)
-        instance = replace(self.evaluator.instance, periods=periods or 1)
-        self.evaluator = Evaluator(instance)
+        instance, timeline = self.evaluator.instance, self.dataset.timeline
+        if timeline and len(timeline.labels) == periods:
+            instance = replace(
+                instance, period_labels=timeline.labels, period_starts=timeline.starts
+            )
+        self.evaluator = Evaluator(replace(instance, periods=periods or 1))
         for name, parts in pieces.items():
             with self._collecting():
                 self._refuse_gaps(self._param(name), parts)
-                if periods or not _varies(self._param(name), parts):
+                if periods or not _varies(parts):
                     self.tables[name] = self._table(self._param(name), parts)
-        self._check(instance, has_horizon=bool(periods))
-        labels = self.timeline and self.timeline.labels
-        return replace(
-            instance,
-            members=dict(instance.members),
-            params=dict(self.tables),
-            given=self.supplied.given,
-            period_labels=labels if labels and len(labels) == periods else None,
-            inputs=self.inputs,
-            notes=(*self.model.notes, *self.supplied.notes, *dict.fromkeys(self.layers.notes)),
-        )
+        return periods
 
     @contextmanager
     def _collecting(self) -> Iterator[None]:
@@ -104,11 +149,11 @@ class _Binder:
         assert isinstance(param, Param)
         return param
 
-    def _check(self, instance: Instance, has_horizon: bool) -> None:
+    def _check(self, has_horizon: bool) -> None:
         dt = self._param(DT)
         dt = replace(dt, at=self.supplied.sources[DT][-1].at) if DT in self.supplied.given else dt
         for requirement in (positive_dt(dt), *self.model.requirements):
-            if has_horizon or not _reads_horizon(requirement.condition):
+            if has_horizon or not any(map(_reads_horizon, e.walk(requirement.condition))):
                 with self._collecting():
                     check_requirement(requirement, self.evaluator)
         # A division by zero only follows from the broken `require` that forbids it.
@@ -117,8 +162,6 @@ class _Binder:
                 each for each in self.problems.found if each.code != Code.UNDEFINED.text
             ]
         self.problems.raise_any()
-        if self.timeline and DT not in self.supplied.given:
-            check_spacing(self.timeline, instance)
 
     def _repeats(self, listing: e.ListOf) -> int:
         if listing.repeats is None:
@@ -131,7 +174,7 @@ class _Binder:
 
     def _periods(self, pieces: dict[str, list[Layer]]) -> int | None:
         """None if it cannot be told, which has then been reported."""
-        lengths: dict[int, tuple[str, Location | None]] = {}
+        lengths = self.lengths
         for name, parts in pieces.items():
             for piece in parts:
                 with self._collecting():
@@ -155,6 +198,7 @@ class _Binder:
                 listing = listing.items[0]
             with self._collecting():
                 if (length := self._length(Layer((), listing))) is not None:
+                    self.lengths[length] = param.name, param.at
                     return length if self._is_a_horizon(length, param.name, param.at) else None
         rest = (*self.model.variables, *self.model.constraints)
         if len(timed) == 1 and not any(each.timed for each in rest):
@@ -225,13 +269,37 @@ class _Binder:
             source = source.value
         if isinstance(source, e.ListOf):
             return self._series(param, piece, source).reshape(*ones[1:], -1)
+        if isinstance(source, e.Calendar):
+            found = groups(source, self.evaluator.instance)
+            return self._positions(param, found.names, found.of_period).reshape(*ones[1:], -1)
         if isinstance(source, e.Expr):
             return self.evaluator.number(source, self.evaluator.frame(param.indices, piece.at))
-        if isinstance(source, str):
-            self.evaluator.instance.size(param.maps_to)  # raises if that index has no members
-            return np.full(ones, self.positions[param.maps_to][source])
+        if param.maps_to:
+            labels = [str(each) for each in (source if isinstance(source, list) else [source])]
+            positions = self._positions(param, labels, np.arange(len(labels)))
+            return positions.reshape(*ones[1:], -1) if ones else positions.reshape(())
         block = np.asarray(source, float)
         return block.reshape(*ones[1:], -1) if block.ndim else block.reshape(ones)
+
+    def _positions(self, param: Param, labels: Sequence[str], of_period: Array) -> Array:
+        """Where the label of each period stands among the members that a map leads into."""
+        members = self.members[param.maps_to]
+        if param.maps_to not in self.positions:
+            self.positions[param.maps_to] = {member: at for at, member in enumerate(members)}
+        known = self.positions[param.maps_to]
+        positions = np.array([known.get(label, -1) for label in labels])[of_period]
+        if (positions < 0).any():
+            period = int(np.argmax(positions < 0))
+            message = (
+                f"period {period + 1} lies in no group: '{param.name}' puts it in"
+                f" '{labels[of_period[period]]}', which is no member of '{param.maps_to}'"
+            )
+            remedy = f"its members are {listed(members)}: add it, or let the map give them all"
+            given = self.supplied.sources.get(param.name)
+            raise error(
+                Code.PERIOD_WITHOUT_GROUP, message, remedy, given[-1].at if given else param.at
+            )
+        return positions
 
     def _series(self, param: Param, piece: Layer, listing: e.ListOf) -> Array:
         frame, step = self.evaluator.frame(param.indices, piece.at), len(listing.items)
@@ -246,34 +314,42 @@ class _Binder:
         return series
 
 
-def _reads_horizon(expr: e.Expr) -> bool:
-    return any(
-        isinstance(node, e.Last)
-        or (isinstance(node, e.Sum) and any(binder.index == TIME for binder in node.binders))
-        or (isinstance(node, e.Ref) and not all(map(_is_plain, node.subscripts)))
-        for node in e.walk(expr)
-    )
+def _closed(
+    params: Iterable[Param], fits: Callable[[Param], bool], spoils: Callable[[e.Expr], bool]
+) -> list[Param]:
+    """The params that fit, hold no node that `spoils` them, and read only such params."""
+    found: dict[str, Param] = {}
+    for param in filter(fits, params):
+        nodes = list(e.walk(param.default or e.TRUE))
+        reads = {node.name for node in nodes if isinstance(node, e.Ref)}
+        if reads <= found.keys() and not any(map(spoils, nodes)):
+            found[param.name] = param
+    return list(found.values())
 
 
-def _is_plain(subscript: e.Expr) -> bool:
-    return isinstance(subscript, e.IndexVar | e.Label | e.First | e.Ref)
+def _indices_of(node: e.Expr) -> list[str]:
+    if isinstance(node, e.Sum):
+        return [binder.index for binder in node.binders]
+    return [node.index] if isinstance(node, e.Label | e.Call) and node.index else []
 
 
-def _varies(param: Param, pieces: list[Layer]) -> bool:
-    """Whether its values depend on how many periods there are."""
+def _reads_any_index(node: e.Expr) -> bool:
+    return bool(_indices_of(node)) or _reads_horizon(node)
+
+
+def _reads_horizon(node: e.Expr) -> bool:
+    if isinstance(node, e.Ref):
+        plain = e.IndexVar | e.Label | e.First | e.Ref
+        return not all(
+            isinstance(x, plain) or (isinstance(x, e.Call) and x.index) for x in node.subscripts
+        )
+    return isinstance(node, e.Last | e.Clock | e.Calendar) or TIME in _indices_of(node)
+
+
+def _varies(pieces: list[Layer]) -> bool:
+    """Whether a param's values depend on how many periods there are."""
     return any(
         isinstance(piece.source, list | np.ndarray | e.ListOf)
-        or (isinstance(piece.source, e.Expr) and _reads_horizon(piece.source))
+        or (isinstance(piece.source, e.Expr) and any(map(_reads_horizon, e.walk(piece.source))))
         for piece in pieces
     )
-
-
-def _timeless(model: Model) -> set[str]:
-    """The params that can be worked out before the horizon is known."""
-    found: set[str] = set()
-    for param in model.params:
-        default = param.default or e.Number(0)
-        reads_only_those = all(ref.name in found for ref in e.references(default))
-        if not param.timed and reads_only_those and not _reads_horizon(default):
-            found.add(param.name)
-    return found

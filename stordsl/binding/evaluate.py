@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from typing import assert_never
 
 import numpy as np
 
+from stordsl.binding.calendar import clock
 from stordsl.binding.frame import Frame, Origin, refuse_if_too_many
 from stordsl.binding.instance import Array, Instance
 from stordsl.errors import Code, StorError, error, limits, listed, suggest
@@ -14,8 +16,11 @@ from stordsl.ir import expressions as e
 from stordsl.ir.constants import COMPARISONS
 from stordsl.ir.expressions import TIME, Expr
 from stordsl.ir.functions import FUNCTIONS, WHOLE_WITHIN
+from stordsl.ir.model import Declaration, Param
 from stordsl.language.horizon import outside_horizon
 from stordsl.language.printer import expression, number, quoted
+
+_FORGIVEN = 1e-9
 
 
 class Evaluator:
@@ -40,26 +45,28 @@ class Evaluator:
             self._refuse_if_too_wide(expr, frame)
         with np.errstate(all="ignore"):
             value = frame.lift(self._number(expr, frame))
-        if isinstance(expr, e.Add | e.Product | e.Power | e.Sum):
+        if isinstance(expr, e.Add | e.Product | e.Power | e.Call | e.Sum):
             self._refuse_if_not_finite(expr, value, frame)
         return value
 
-    def condition(self, expr: Expr, frame: Frame) -> Array:
+    def condition(self, expr: Expr, frame: Frame, forgiving: bool = False) -> Array:
+        """`forgiving` lets `<=`, `>=` and `==` miss by rounding, as a `require` does."""
         if frame.size == 0:
             return np.zeros(frame.shape, bool)
+        if isinstance(expr, e.Truth):
+            return frame.lift(expr.value)
         if isinstance(expr, e.Not):
             return ~self.condition(expr.operand, frame)
         if isinstance(expr, e.Compare):
             self._refuse_if_too_wide(expr, frame)
             sides = [self.number(operand, frame) for operand in expr.operands]
-            links = zip(expr.operators, sides, sides[1:], strict=False)
-            return np.asarray(reduce(np.logical_and, (COMPARISONS[s](a, b) for s, a, b in links)))
+            return _chain(expr.operators, sides, forgiving)
         assert isinstance(expr, e.Logic)
         self._refuse_if_too_wide(expr, frame)
         origin = Origin(frame.narrowed(e.free_names(expr)))
         undecided = origin.frame
         for operand in expr.operands:
-            answer = self.condition(operand, undecided)
+            answer = self.condition(operand, undecided, forgiving)
             undecided = undecided.where(answer if expr.operator == "and" else ~answer)
         left_open = origin.total(undecided, undecided.lift(1.0)) > 0
         return np.asarray(left_open if expr.operator == "and" else ~left_open)
@@ -100,15 +107,18 @@ class Evaluator:
         found = [self.number(each, frame) for each in ref.subscripts[: -declared.timed or None]]
         if not declared.timed:
             return found
+        return [*found, self._period(ref, declared, frame)]
+
+    def _period(self, ref: e.Ref, declared: Declaration, frame: Frame) -> Array:
         subscript, periods = ref.subscripts[-1], self.instance.periods
         position = self.whole(subscript, frame) - 1
         if ref.edge is e.Edge.WRAPPED:
-            return [*found, position % periods]
+            return np.asarray(position % periods)
         for before, outside in ((True, position < 0), (False, position >= periods)):
             if outside.any():
                 when = self.when(subscript, outside, frame) or f"(there are {periods})"
                 raise StorError(outside_horizon(ref, declared, before, when.strip()))
-        return [*found, position]
+        return position
 
     def when(self, expr: Expr, mask: Array, frame: Frame) -> str:
         """The first point of `mask` in the names that `expr` reads, such as ` for t = 2`."""
@@ -145,7 +155,37 @@ class Evaluator:
                 inner = self.inside(binders, where, origin.frame)
                 refuse_if_too_many(inner.size, "this sum", expr.at)
                 return origin.total(inner, self.number(body, inner))
-        return _arithmetic(expr, [self.number(child, frame) for child in e.children(expr)])
+            case e.Choice():
+                return self._choice(expr, frame)
+            case e.Clock(part, period):
+                name = f'clock("{part}")'
+                position = self._period(e.Ref(name, (period,), at=expr.at), Param(name=name), frame)
+                return np.asarray(clock(expr, self.instance)[position])
+            case e.Call(function, (member,), index) if index:
+                position, count = self.number(member, frame), self.instance.size(index)
+                return np.asarray(FUNCTIONS[function].value(position, count))
+            case e.Negate() | e.Add() | e.Product() | e.Power() | e.Call():
+                return _arithmetic(expr, [self.number(child, frame) for child in e.children(expr)])
+            case (
+                e.Compare()
+                | e.Logic()
+                | e.Not()
+                | e.Truth()
+                | e.ListOf()
+                | e.Calendar()
+                | e.Invalid()
+            ):
+                raise AssertionError(f"the checker let this stand for a number: {expr}")
+            case _:
+                assert_never(expr)
+
+    def _choice(self, choice: e.Choice, frame: Frame) -> Array:
+        origin = Origin(frame.narrowed(e.free_names(choice)))
+        holds, total = self.condition(choice.condition, origin.frame), origin.frame.lift(0.0)
+        for chosen, branch in ((holds, choice.then), (~holds, choice.otherwise)):
+            if (inner := origin.frame.where(chosen)).size:
+                total = total + origin.total(inner, self.number(branch, inner))
+        return total
 
     def _member(self, label: e.Label) -> int:
         members = self.instance.members[label.index]
@@ -174,7 +214,22 @@ def entry_at(array: Array, place: Sequence[int | np.integer]) -> float:
     return array[tuple(at if size != 1 else 0 for at, size in zip(place, array.shape, strict=True))]  # type: ignore[no-any-return]
 
 
-def _arithmetic(expr: Expr, values: list[Array]) -> Array:
+def _chain(signs: Sequence[str], sides: list[Array], forgiving: bool) -> Array:
+    # Beside a side of 0, rounding is as large as the chain's other sides make it, within reason.
+    floor = np.minimum(reduce(np.maximum, map(np.abs, sides)), 1) if forgiving else 0
+    answers = []
+    for sign, left, right in zip(signs, sides, sides[1:], strict=False):
+        answer = np.asarray(COMPARISONS[sign](left, right))
+        if forgiving and sign in ("<=", ">=", "=="):
+            size = np.maximum(np.maximum(np.abs(left), np.abs(right)), floor)
+            answer = answer | (np.abs(left - right) <= _FORGIVEN * size)
+        answers.append(answer)
+    return np.asarray(reduce(np.logical_and, answers))
+
+
+def _arithmetic(
+    expr: e.Negate | e.Add | e.Product | e.Power | e.Call, values: list[Array]
+) -> Array:
     match expr:
         case e.Negate():
             return -values[0]
@@ -187,4 +242,5 @@ def _arithmetic(expr: Expr, values: list[Array]) -> Array:
             return np.asarray(np.float_power(*values))
         case e.Call(function):
             return np.asarray(FUNCTIONS[function].value(*values))
-    return reduce(np.add, values)
+        case e.Add():
+            return reduce(np.add, values)

@@ -1,12 +1,10 @@
-"""Checks the data against the spec's `require`s, and `dt` against the timestamps."""
+"""Checks the data against the spec's `require`s."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from stordsl.binding.evaluate import Evaluator, entry_at
-from stordsl.binding.instance import Instance
-from stordsl.data.dataset import Timeline
 from stordsl.errors import Code, StorError, error
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME
@@ -22,7 +20,7 @@ def positive_dt(dt: Param) -> Requirement:
 def check_requirement(requirement: Requirement, evaluator: Evaluator) -> None:
     frame = evaluator.frame(requirement.indices)
     for condition in e.conjuncts(requirement.condition):
-        broken = ~evaluator.condition(condition, frame)
+        broken = ~evaluator.condition(condition, frame, forgiving=True)
         if broken.any():
             first = np.unravel_index(np.argmax(broken), broken.shape)
             values = _values_read(condition, evaluator, requirement.indices, tuple(map(int, first)))
@@ -51,21 +49,3 @@ def _values_read(
         index = declared.maps_to if isinstance(declared, Param) else ""
         shown[expression(node)] = instance.members[index][int(value)] if index else number(value)
     return ", ".join(f"{name} = {value}" for name, value in shown.items())
-
-
-def check_spacing(timeline: Timeline, instance: Instance) -> None:
-    if timeline.hours is None:
-        return
-    hours = timeline.hours[: instance.periods]
-    dt = np.broadcast_to(instance.params[DT], instance.periods)[: len(hours)]
-    differs = ~np.isclose(hours, dt, rtol=1e-3)
-    if differs.any():
-        first = int(np.argmax(differs))
-        message = (
-            f"the timestamps are {hours[first]:g} h apart at '{timeline.labels[first]}',"
-            f" but 'dt' is {dt[first]:g}"
-        )
-        remedy = f"add --set dt={number(hours[first])}"
-        if np.ptp(hours) > 1e-9:
-            remedy = "give each period's length in a column 'dt', or one for all with --set dt=..."
-        raise error(Code.DT_CONTRADICTED, message, remedy, timeline.at)

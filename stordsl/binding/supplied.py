@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from stordsl.binding.period_lengths import dt_from_timestamps
 from stordsl.data.dataset import Dataset, Given, Value
 from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir.expressions import TIME
@@ -29,6 +30,8 @@ class Supplied:
 
 
 def merge(model: Model, dataset: Dataset) -> Supplied:
+    if dt := dt_from_timestamps(model, dataset):
+        dataset = replace(dataset, given=(*dataset.given, dt))
     members = {index.name: index.members for index in model.indices if index.members is not None}
     given: dict[str, Value] = {}
     sources: dict[str, list[Given]] = {}
@@ -37,16 +40,7 @@ def merge(model: Model, dataset: Dataset) -> Supplied:
         if each.name not in model.symbols:
             assert isinstance(each.value, list)
             members[each.name], given[each.name] = tuple(map(str, each.value)), each.value
-    shapes = _Shapes(members)
-    for each in dataset.given:
-        if isinstance(param := model.symbols.get(each.name), Param):
-            shapes.check(each, param, each.value, param.indices)
-        if each.name in model.ignored_params:
-            message = f"'{each.name}' would be ignored: only the overridden 'initial' reads it"
-            shapes.problems.add(
-                Code.IGNORED_PARAM, message, "leave it out, or remove the override", each.at
-            )
-    shapes.problems.raise_any()
+    check_shapes(model, dataset.given, members)
     notes = []
     for name, layers in sources.items():
         if name in model.symbols:
@@ -58,6 +52,21 @@ def merge(model: Model, dataset: Dataset) -> Supplied:
                     )
                 given[name] = _over(later.value, given[name], model.symbols[name].indices, members)
     return Supplied(given, members, sources, (*dataset.notes, *notes))
+
+
+def check_shapes(
+    model: Model, given: Iterable[Given], members: Mapping[str, tuple[str, ...]]
+) -> None:
+    """Refuses the values that do not follow their params' indices, as far as those have members."""
+    shapes = _Shapes(members)
+    for each in given:
+        if isinstance(param := model.symbols.get(each.name), Param):
+            shapes.check(each, param, each.value, param.indices)
+        if each.name in model.ignored_params:
+            message = f"'{each.name}' would be ignored: only the overridden 'initial' reads it"
+            remedy = "leave it out, or remove the override"
+            shapes.problems.add(Code.IGNORED_PARAM, message, remedy, each.at)
+    shapes.problems.raise_any()
 
 
 def by_member(value: Value, members: tuple[str, ...]) -> Mapping[str, Value]:
@@ -96,7 +105,8 @@ class _Shapes:
 
     def check(self, given: Given, param: Param, value: Value, axes: tuple[str, ...]) -> None:
         if isinstance(value, str):
-            self._member(given, value, param.maps_to)
+            if not param.timed:  # the binder names the period that lies in no group
+                self._member(given, value, param.maps_to)
         elif not isinstance(value, list | dict | np.ndarray):
             return
         elif not axes or (axes[0] == TIME and isinstance(value, dict)):

@@ -17,6 +17,7 @@ from stordsl.lowering.core import Row, lower
 from stordsl.lowering.terms import Term, terms
 from stordsl.matrix.arrays import ColumnBlock, Matrix, RowBlock
 from stordsl.matrix.entries import Entries, Spread, constants, entries, spread
+from stordsl.matrix.unread import unread_params
 
 _ROUNDING = 1e-9  # what arithmetic on data may be off by, relative to its size
 
@@ -64,6 +65,8 @@ class _Assembler:
                 row_lower[block.span] = right_side
             if block.link.operator != ">=":
                 row_upper[block.span] = right_side
+        for name in unread_params(self.core, self.instance):
+            self.notes.append(f"'{name}' has no effect: no row, bound or objective reads it")
         lengths = _joined([[0], *(each.lengths for each in self.entries)], np.int32)
         return Matrix(
             instance=self.instance,
@@ -140,7 +143,9 @@ class _Assembler:
                 " solvers take for zero; if it matters, use other units"
             )
         if not found.lengths.all():
-            slack = _ROUNDING * np.maximum(1, rows.frame.flat(largest))
+            slack = _ROUNDING * np.maximum(
+                np.clip(largest.max(), 1e-3, 1), rows.frame.flat(largest)
+            )
             above, below = right_side > slack, right_side < -slack
             false = {"<=": below, ">=": above, "==": above | below}[link.operator]
             kept = np.flatnonzero((found.lengths > 0) | false)

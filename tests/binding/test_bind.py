@@ -113,11 +113,50 @@ def test_a_tiny_coefficient_gets_a_note():
     assert "1e-12" in solve("var x <= 1 constraint c: 1e-12 * x <= 1 maximize y: x").notes[0]
 
 
-def test_timestamps_must_be_dt_apart_unless_dt_is_given():
-    write("p.csv", "time,price\n" + "".join(f"2024-01-01 00:{m:02},5\n" for m in (0, 15, 30)))
-    (problem,) = refusal(stordsl.solve, "arbitrage", data="price=p.csv")
-    assert (problem.code, problem.remedy) == ("E409", "add --set dt=0.25")
-    assert stordsl.solve("arbitrage", data=["price=p.csv", {"dt": 0.25}]).objective == 36.8
+def quarter_hours():
+    rows = "".join(f"2024-01-01 00:{minute:02},5\n" for minute in (0, 15, 30))
+    return "price=" + write("p.csv", "time,price\n" + rows)
+
+
+def test_the_timestamps_give_dt(backend):
+    found = stordsl.solve("arbitrage", data=quarter_hours(), backend=backend)
+    assert (found.objective, found.notes) == (pytest.approx(36.8), [])
+
+
+def test_the_users_dt_beats_the_timestamps_with_a_note():
+    found = stordsl.solve("arbitrage", data=[quarter_hours(), {"dt": 0.1}])
+    assert found.objective == pytest.approx(3 * 0.1 * 10 * 5)
+    assert ["0.25 h apart" in note for note in found.notes] == [True]
+
+
+def test_the_timestamps_must_agree_with_the_specs_dt():
+    body = "param price[t] param dt[t]: h {} minimize y: sum(t: price[t] * dt[t])"
+    assert solve(body.format(""), data=quarter_hours()).objective == 3.75
+    assert solve(body.format("= 0.25"), data=quarter_hours()).notes == []
+    (problem,) = refusal(solve, body.format("= 1"), data=quarter_hours())
+    assert problem.code == "E409"
+    assert "--set dt=0.25" in problem.remedy
+
+
+@pytest.mark.parametrize(
+    ("low", "start"), [(1.35, 1.3499999999999996), (0, -4e-13), (2, 20 + 1e-12)]
+)
+def test_a_require_forgives_rounding(low, start):
+    data = {"battery.level_min": low, "battery.level_init": start}
+    assert stordsl.solve("arbitrage", data=data).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"battery.level_init": 1.99999},
+        {"battery.level_init": 1.9, "battery.level_max": 1e12},
+        {"battery.level_min": 2e-9, "battery.level_init": 1.9e-9, "battery.level_max": 2e-8},
+        {"battery.eta_charge": 0},
+    ],
+)
+def test_a_require_forgives_nothing_else(data):
+    assert refusal(stordsl.solve, "arbitrage", data=data)[0].code == "E405"
 
 
 def test_an_index_may_have_no_members(backend):

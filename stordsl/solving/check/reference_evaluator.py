@@ -1,6 +1,6 @@
 """Works out the spec's expressions at a schedule, straight from the IR.
 
-It shares nothing with the code that builds a matrix or writes a model, so that it can judge them.
+It shares only the values of data with the lowering and the matrix, so that it can judge them.
 It loops over members, and takes all periods at once. What leaves the horizon is NaN.
 """
 
@@ -10,14 +10,16 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import product
-from typing import Any
+from itertools import permutations, product
+from typing import Any, assert_never
 
 import numpy as np
 
+from stordsl.binding.calendar import clock
 from stordsl.binding.instance import Array, Instance
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME, Expr
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.model import Variable
 
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
@@ -28,7 +30,9 @@ _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
-_FUNCTIONS: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum}
+_Operation = (
+    e.Negate | e.Add | e.Product | e.Power | e.Call | e.Choice | e.Compare | e.Logic | e.Not
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Reader:
     def __init__(self, instance: Instance, variables: Mapping[str, Array]) -> None:
         self.instance = instance
         self.periods = np.arange(1, instance.periods + 1)
+        self._groups: dict[tuple[Any, ...], tuple[Array, Array]] = {}
         self.tables = {**instance.params, **variables}
         for let in instance.model.lets:
             table = self.table(let.body, let.indices)
@@ -79,6 +84,16 @@ class Reader:
                 return self.periods[0 if isinstance(expr, e.First) else -1]
             case e.Sum(binders, where, body):
                 return self._sum(binders, where, body, place)
+            case e.Call(function, (member,), index) if index:
+                return FUNCTIONS[function].value(
+                    self._value(member, place), self.instance.size(index)
+                )
+            case e.Clock(_, period):
+                return self._in_period(clock(expr, self.instance), (), self._value(period, place))
+            case e.Truth(value):
+                return np.bool_(value)
+            case e.ListOf() | e.Calendar() | e.Invalid():
+                raise AssertionError(f"only a param's default holds this: {expr}")
         return _combine(expr, [self._value(child, place) for child in e.children(expr)])
 
     def _read(self, ref: e.Ref, place: Place) -> Any:
@@ -87,22 +102,29 @@ class Reader:
         period = subscripts.pop() if declared.timed else None
         if 0 in table.shape:
             return np.nan
-        found = table[tuple(at % size for at, size in zip(subscripts, table.shape, strict=False))]
+        # A map that is read outside the horizon gives no member.
+        lost = sum(0.0 * at for at in subscripts if _is_float(at))
+        members = [np.nan_to_num(at).astype(int) if _is_float(at) else at for at in subscripts]
+        key = tuple(at % size for at, size in zip(members, table.shape, strict=False))
         if period is None:
-            return found
-        if period is self.periods:
-            return found if len(found) > 1 else found[0]
-        period, last = np.rint(period), len(self.periods)
+            return table[key] + lost
         outside: Any = np.nan
         if isinstance(declared, Variable) and declared.cyclic and e.is_relative(ref.subscripts[-1]):
-            period = (period - 1) % last + 1
-        elif isinstance(declared, Variable) and declared.initial:
-            start = Place(dict(zip(declared.indices, subscripts, strict=False)))
-            outside = np.where(period == 0, self._value(declared.initial, start), np.nan)
-        inside = (period >= 1) & (period <= last)
-        return np.where(
-            inside, found[np.where(inside, period - 1, 0).astype(int) % len(found)], outside
-        )
+            period = (np.rint(period) - 1) % len(self.periods) + 1
+        elif isinstance(declared, Variable) and declared.initial and np.any(np.rint(period) == 0):
+            start = Place(dict(zip(declared.indices, members, strict=False)))
+            outside = np.where(np.rint(period) == 0, self._value(declared.initial, start), np.nan)
+        return self._in_period(table, key, period, outside) + lost
+
+    def _in_period(
+        self, table: Array, key: tuple[Any, ...], period: Any, outside: Any = np.nan
+    ) -> Any:
+        if period is self.periods and not any(map(np.ndim, key)):
+            return table[key] if table.shape[-1] > 1 else table[key][0]
+        period = np.rint(period)
+        inside = (period >= 1) & (period <= len(self.periods))
+        position = np.where(inside, period - 1, 0).astype(int) % table.shape[-1]
+        return np.where(inside, table[(*key, position)], outside)
 
     def _sum(
         self, binders: Sequence[e.Binder], where: Expr | None, body: Expr, place: Place
@@ -126,9 +148,29 @@ class Reader:
         read = e.free_names(e.Sum(tuple(binders), where, body))
         if not any(np.ndim(place.names[name]) for name in read):
             periods = self.periods[int(start) - 1 : max(int(end), 0)] if start <= end else ()
+            if not (binder.span or rest):
+                periods = self._group(binder.name, where, place)
             return np.broadcast_to(at(periods), len(periods)).sum() if len(periods) else 0.0
         steps = range(int(np.max(np.nan_to_num(end - start, nan=-1))) + 1)
         return sum(np.where(start + step <= end, at(start + step), 0.0) for step in steps)
+
+    def _group(self, name: str, where: Expr | None, place: Place) -> Array:
+        """The periods that pass a first condition such as `day[t] == d`, from a table made once."""
+        for test in e.conjuncts(where)[:1]:
+            sides = (
+                test.operands if isinstance(test, e.Compare) and test.operators == ("==",) else ()
+            )
+            for key, wanted in permutations(sides, 2):
+                if name in e.free_names(key) and name not in e.free_names(wanted):
+                    known = (key, *(place.names[x] for x in sorted(e.free_names(key) - {name})))
+                    if known not in self._groups:
+                        keys = self._value(key, place.bind(name, self.periods))
+                        keys = np.broadcast_to(keys, self.periods.shape)
+                        self._groups[known] = np.sort(keys), np.argsort(keys, kind="stable") + 1
+                    keys, periods = self._groups[known]
+                    value = self._value(wanted, place)
+                    return periods[keys.searchsorted(value) : keys.searchsorted(value, "right")]
+        return self.periods
 
     def _candidates(self, binder: e.Binder, where: Expr | None, place: Place) -> Array:
         """The members that pass a plain first condition, to spare a grid the loop over pairs."""
@@ -143,11 +185,12 @@ class Reader:
         if isinstance(node, e.Ref):
             return not self.instance.model.symbols[node.name].timed
         return not (
-            isinstance(node, e.Sum) or (isinstance(node, e.IndexVar) and node.index == TIME)
+            isinstance(node, e.Sum | e.Clock)
+            or (isinstance(node, e.IndexVar) and node.index == TIME)
         )
 
 
-def _combine(expr: Expr, values: list[Any]) -> Any:
+def _combine(expr: _Operation, values: list[Any]) -> Any:
     match expr:
         case e.Negate():
             return -values[0]
@@ -161,10 +204,19 @@ def _combine(expr: Expr, values: list[Any]) -> Any:
         case e.Power():
             return np.float_power(*values)
         case e.Call(function):
-            return abs(values[0]) if function == "abs" else reduce(_FUNCTIONS[function], values)
+            return FUNCTIONS[function].value(*values)
+        case e.Choice():
+            return np.where(*values)
         case e.Compare(_, signs):
             links = zip(signs, values, values[1:], strict=False)
             return reduce(operator.and_, (_SIGNS[sign](left, right) for sign, left, right in links))
         case e.Logic(word):
             return reduce(operator.and_ if word == "and" else operator.or_, values)
-    return np.logical_not(values[0])
+        case e.Not():
+            return np.logical_not(values[0])
+        case _:
+            assert_never(expr)
+
+
+def _is_float(value: Any) -> bool:
+    return bool(np.asarray(value).dtype.kind == "f")
