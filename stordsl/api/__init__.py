@@ -12,6 +12,7 @@ from stordsl.api.results import Comparison, Result
 from stordsl.data.dataset import Selection
 from stordsl.language.syntax import Spec
 from stordsl.solving.protocol import Options
+from stordsl.system.outfile import planning_to_write, recording_inputs
 from stordsl.tasks.generating import find_target, generate_study
 from stordsl.tasks.solving import COMPARE_GAP, Method, compare_study, solve_study
 from stordsl.tasks.study import SpecLike, StorageChoice, Study, as_spec, one_or_many
@@ -84,7 +85,9 @@ def solve(
         keep=keep,
         forecast=forecast,
     )
-    return Result(solve_study(Study(case, storage, data, (), Selection(from_, to, align)), how))
+    with recording_inputs() as files_read:
+        outcome = solve_study(Study(case, storage, data, (), Selection(from_, to, align)), how)
+    return Result(outcome, files_read)
 
 
 def compare(
@@ -103,11 +106,10 @@ def compare(
     """Solves a case with each formulation, as MIP and LP, on each back end, and judges them."""
     storages, backends = one_or_many(storage), one_or_many(backend)
     options = Options(gap=gap, time_limit=time_limit, solver=solver)
-    return Comparison(
-        compare_study(
-            Study(case, None, data, (), Selection(from_, to, align)), storages, backends, options
-        )
-    )
+    study = Study(case, None, data, (), Selection(from_, to, align))
+    with recording_inputs() as files_read:
+        verdict = compare_study(study, storages, backends, options)
+    return Comparison(verdict, files_read)
 
 
 def verify(
@@ -139,7 +141,8 @@ def tighten(
     from stordsl.proof.tighten import tighten as derive
 
     path = None if output is None else Path(output)
-    result = derive(as_spec(spec), lifted, time_limit, written_to=path, fixed=fixed)
+    with planning_to_write(path):
+        result = derive(as_spec(spec), lifted, time_limit, written_to=path, fixed=fixed)
     save(result, path)
     return result
 

@@ -47,11 +47,7 @@ class Code(Enum):
         "A constraint is not a comparison.",
         "Compare two sides; put conditions after `where`.",
     )
-    NUMBER_IN_UNIT = (
-        "E108",
-        "A unit holds a number other than 1.",
-        "Units are never converted, so leave the factor out.",
-    )
+    NUMBER_IN_UNIT = ("E108", "A unit holds a number other than 1.", "Name the unit, as in `kEUR`.")
     UNKNOWN_NAME = ("E201", "Unknown name or index.", "Correct it, or declare it.")
     DECLARED_TWICE = ("E202", "A name is declared twice.", "Rename or remove one.")
     NEEDS_REPLACE = ("E203", "An inherited name is restated.", "Put `replace` before it.")
@@ -79,7 +75,7 @@ class Code(Enum):
     WRONG_KIND = (
         "E209",
         "A case stands where a storage belongs, or the reverse.",
-        "Only a case has indices, `use` and an objective, and can be solved.",
+        "Only a case has `use` and an objective, and can be solved. A feature needs a base.",
     )
     NO_OBJECTIVE = ("E210", "A case has no objective.", "Add `minimize` or `maximize`.")
     BAD_INDICES = (
@@ -146,12 +142,16 @@ class Code(Enum):
     BAD_CALL = (
         "E306",
         "Unknown function, or wrong arguments.",
-        "The functions are `min`, `max`, `abs`, `sum` and `repeat`.",
+        "The [language](language.md) lists the functions.",
     )
     STRICT_COMPARISON = ("E307", "A constraint uses `<`, `>` or `!=`.", "Use `<=`, `>=` or `==`.")
     NOT_LINEAR = ("E308", "Not linear.", "Keep one variable in each product.")
     NEEDS_DATA = ("E309", "A variable stands where only data may.", "Say it in a constraint.")
-    UNIT_MISMATCH = ("E310", "Units do not match.", "Add the missing factor, often `dt[t]`.")
+    UNIT_MISMATCH = (
+        "E310",
+        "Units do not match, and no known factor converts them.",
+        "Add the missing factor, often `dt[t]`.",
+    )
     OUTSIDE_HORIZON = (
         "E311",
         "A reference leaves the horizon.",
@@ -194,7 +194,11 @@ class Code(Enum):
         "A period, or the count of a `repeat`, is not whole.",
         "Count in whole periods.",
     )
-    DT_CONTRADICTED = ("E409", "The timestamps are not `dt` apart.", "Add `--set dt=...`.")
+    DT_CONTRADICTED = (
+        "E409",
+        "The timestamps contradict the `dt` that the spec declares.",
+        "Take its value out of the spec, or add `--set dt=...`.",
+    )
     NO_TIMESTAMPS = (
         "E410",
         "`calendar` or `clock` needs timestamps, and the data has none.",
@@ -235,7 +239,7 @@ class Code(Enum):
     )
     BAD_CONTAINER = (
         "E509",
-        "The workbook is damaged, encrypted or of another format.",
+        "The workbook, archive or Parquet file is damaged, encrypted or of another format.",
         "Save it as `.xlsx` or `.csv`.",
     )
     BAD_ROW = (
@@ -257,17 +261,25 @@ class Code(Enum):
         "Rows give different values for one entry.",
         "Add a key column, or give the param elsewhere.",
     )
-    COLUMN_UNIT = ("E517", "The header's unit is not the param's.", "Convert the column.")
+    COLUMN_UNIT = (
+        "E517",
+        "The column's unit cannot be converted to the param's.",
+        "Convert the column.",
+    )
     BAD_TIMESTAMP = ("E520", "A timestamp cannot be read.", "Write it like the others.")
     BROKEN_TIME_AXIS = (
         "E521",
-        "Periods are missing, repeated or out of order.",
-        "Give one row for each period, oldest first.",
+        "Periods are missing or repeated.",
+        "Give one row for each period, or pick rows with `[KEY=VALUE]`, `--from` and `--to`.",
     )
-    SERIES_DO_NOT_JOIN = ("E522", "Two series have different spacing.", "Resample one.")
+    SERIES_DO_NOT_JOIN = (
+        "E522",
+        "Two series cannot be paired by time.",
+        "Give them the same periods, or use `--align rows`.",
+    )
     FILE_TOO_LARGE = (
         "E601",
-        "A spec is over 8 MiB, or a data file or an unpacked workbook over 512 MiB.",
+        "A spec is over 8 MiB, or a data file over 512 MiB, packed or unpacked.",
         "Split it.",
     )
     TOO_DEEP = (

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stordsl.binding.bind import bind
+from stordsl.data.dataset import Dataset, Input
 from stordsl.errors import Code, Problem, StorError
 from stordsl.ir.model import Model
 from stordsl.matrix.arrays import Matrix
@@ -21,11 +22,16 @@ class Checked:
     model: Model
     matrix: Matrix | None = None  # of a case that has its data
     lacking: tuple[Problem, ...] = ()  # the data that it still needs
+    dataset: Dataset = field(default_factory=Dataset)
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return self.dataset.inputs
 
     @property
     def notes(self) -> tuple[str, ...]:
         if self.matrix is None:
-            return ()
+            return (*self.model.notes, *self.dataset.notes)
         notes = (*self.matrix.instance.notes, *self.matrix.notes)
         if plain_conflict(self.matrix):
             culprits = explain_infeasible(self.matrix, Options()).culprits
@@ -47,9 +53,9 @@ def check_study(study: Study, relax: bool) -> Checked:
         waits = not study.data and any(each.at not in uses for each in failure.problems)
         if faults or not (waits or model.kind == "storage"):
             raise
-        return Checked(model, lacking=failure.problems if model.kind == "case" else ())
+        return Checked(model, None, failure.problems if model.kind == "case" else (), dataset)
     if model.kind == "storage":
-        return Checked(model)
+        return Checked(model, dataset=dataset)
     matrix = build_matrix(instance, relax)
     load(matrix)
-    return Checked(model, matrix)
+    return Checked(model, matrix, dataset=dataset)

@@ -25,7 +25,7 @@ LAYERS = [
     "tasks",
     "reports",
     "sweeping",
-    "api __init__",
+    "api lsp pypsa __init__",
     "testing cli __main__",
 ]
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
