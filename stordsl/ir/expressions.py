@@ -340,6 +340,14 @@ def fresh_name(stem: str, taken: Collection[str]) -> str:
     return next(name for number in count(2) if (name := f"{stem}{number}") not in taken)
 
 
+def plus(first: Expr, *more: Expr) -> Expr:
+    """Their sum, as one flat `Add`."""
+    terms = (
+        x for each in (first, *more) for x in (each.terms if isinstance(each, Add) else [each])
+    )
+    return Add(tuple(terms), at=first.at) if more else first
+
+
 def conjuncts(condition: Expr | None) -> tuple[Expr, ...]:
     """The conditions that `and` joins, in order."""
     if isinstance(condition, Logic) and condition.operator == "and":

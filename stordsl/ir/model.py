@@ -34,6 +34,7 @@ class Declaration(Statement):
     indices: tuple[str, ...] = ()
     unit: Unit | None = None  # as written, or as inferred; None where there is none to show
     owner: str = ""  # the `use` that brought it into a case
+    part_of: str = ""  # the `Curve` that it was made for
 
     @property
     def timed(self) -> bool:
@@ -50,6 +51,7 @@ class Param(Declaration):
     default: Expr | None = None
     maps_to: str = ""  # the index whose members are its values
     derived: bool = False  # a `let` over data: data cannot set it
+    widened: bool = False  # declared without `t`, and then given a series
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +71,7 @@ class Let(Declaration):
 
     body: Expr
     partial: bool = False  # it may leave the horizon, and has no value in those periods
+    is_cost: bool = False  # a `cost`: a case's objective reads it, as written or as added
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,22 @@ class Constraint(Declaration):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Curve(Declaration):
+    """`y OPERATOR piecewise(x, index: x_at, y_at)`, as it was written.
+
+    A model also holds the plain variables and constraints that say the same. They are `part_of` it.
+    """
+
+    where: Expr | None = None
+    y: Expr
+    operator: str = "=="
+    x: Expr
+    index: str  # of the points; `x_at` and `y_at` read it as an `IndexVar`
+    x_at: Expr
+    y_at: Expr
+
+
+@dataclass(frozen=True, kw_only=True)
 class Objective(Declaration):
     sense: Literal["minimize", "maximize"]
     body: Expr
@@ -104,6 +123,7 @@ class Requirement(Statement):
     condition: Expr
     indices: tuple[str, ...] = ()  # it must hold for all of these
     owner: str = ""
+    complaint: str = ""  # what to say where it fails, if the user did not write the condition
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,12 +155,15 @@ class Model:
     variables: tuple[Variable, ...] = ()
     lets: tuple[Let, ...] = ()
     constraints: tuple[Constraint, ...] = ()
+    curves: tuple[Curve, ...] = ()  # for display: their rows are among the constraints
     exclusives: tuple[Exclusive, ...] = ()
     objective: Objective | None = None
     storage_units: tuple[StorageUnit, ...] = ()
     # Params that only an overridden `initial` reads. Giving one is an error.
     ignored_params: frozenset[str] = frozenset()
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
+    # Each one's `complaint` is a note too, if the data breaks its condition.
+    cautions: tuple[Requirement, ...] = field(default=(), compare=False)
     at: Location | None = field(default=None, compare=False, repr=False)
 
     @cached_property

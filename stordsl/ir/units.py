@@ -1,12 +1,15 @@
-"""Units of measure as products of powers of names. They are compared, never converted."""
+"""Units of measure as products of powers of names, and the factors between them."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
 
-_ENERGY_OF = {"MW": "MWh", "kW": "kWh"}
-_POWER_OF = {energy: power for power, energy in _ENERGY_OF.items()}
+_WATTS = {f"{prefix}W": 1000**step for step, prefix in enumerate(("", "k", "M", "G", "T"))}
+_SECONDS = {"s": 1, "min": 60, "h": 3600}
+# Each name that can be converted: the unit that it is a multiple of, and how many of that it is.
+_MULTIPLES = {name: ("W", size) for name, size in _WATTS.items()}
+_MULTIPLES |= {name: ("s", size) for name, size in _SECONDS.items()}
 
 
 @dataclass(frozen=True)
@@ -15,8 +18,8 @@ class Unit:
 
     @staticmethod
     def named(name: str) -> Unit:
-        if name in _POWER_OF:
-            return Unit.named(_POWER_OF[name]) * Unit.named("h")
+        if name.endswith("h") and name[:-1] in _WATTS:
+            return Unit.named(name[:-1]) * Unit.named("h")
         return Unit(((name, Fraction(1)),))
 
     def __mul__(self, other: Unit) -> Unit:
@@ -34,9 +37,9 @@ class Unit:
     def __str__(self) -> str:
         """As a spec would write it: `USD/MWh`, `1/h`, and `1` for no unit."""
         powers = dict(self.powers)
-        for power_name, energy_name in _ENERGY_OF.items():
-            if power_name in powers and powers[power_name] == powers.get("h"):
-                powers[energy_name] = powers.pop(power_name)
+        for name in reversed(_WATTS):
+            if name in powers and powers[name] == powers.get("h"):
+                powers[f"{name}h"] = powers.pop(name)
                 del powers["h"]
         above = [_raised(name, power) for name, power in powers.items() if power > 0]
         below = [_raised(name, -power) for name, power in powers.items() if power < 0]
@@ -47,5 +50,23 @@ def _raised(name: str, power: Fraction) -> str:
     return name if power == 1 else f"{name}^{float(power):g}"
 
 
+def factor(source: Unit, target: Unit) -> Fraction | None:
+    """What a value in `source` is multiplied by to be in `target`; None if that is not known.
+
+    Only powers (W to TW), energies (Wh to TWh) and times (s, min, h) convert, never currencies.
+    """
+    left, size = NO_UNIT, Fraction(1)
+    for name, power in (source / target).powers:
+        base, multiple = _MULTIPLES.get(name, (name, 1))
+        if multiple > 1 and abs(power) > _LARGEST_POWER:
+            return None
+        left *= Unit.named(base) ** power
+        size *= Fraction(Fraction(multiple) ** power)
+    return size if left == NO_UNIT else None
+
+
+_LARGEST_POWER = 8  # keeps every factor within the range of a float
+
 NO_UNIT = Unit()
 HOURS = Unit.named("h")
+MONEY = Unit.named("money")  # stands for the unit of a case's objective

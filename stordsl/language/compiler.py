@@ -6,11 +6,12 @@ import sys
 from copy import copy
 from functools import lru_cache
 
-from stordsl.errors import Code, Problem, Problems, StorError, limits
+from stordsl.errors import Code, Problem, Problems, StorError, error, limits
 from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
 from stordsl.language import sizes
 from stordsl.language.constants import check_constants
+from stordsl.language.costs import add_costs
 from stordsl.language.declarations import declare
 from stordsl.language.draft import Draft
 from stordsl.language.horizon import check_horizon
@@ -18,6 +19,7 @@ from stordsl.language.lets import is_macro, write_out_lets
 from stordsl.language.linearity import check_linearity
 from stordsl.language.ordering import order
 from stordsl.language.overrides import forget_valueless, ignored_params
+from stordsl.language.piecewise import expand_curves
 from stordsl.language.syntax import Spec, Use
 from stordsl.language.unit_check import check_units
 
@@ -26,17 +28,26 @@ _FRAMES_NEEDED = 1000 + 15 * limits.EXPRESSION_DEPTH
 
 
 def check_spec(spec: Spec) -> list[Problem]:
+    """A feature is checked only where it is applied."""
     try:
+        if spec.kind == "feature":
+            sizes.check_as_written(spec)
+            return []
         return list(_draft(spec).problems.found)
     except StorError as failure:
         return list(failure.problems)
 
 
 def compile_spec(spec: Spec) -> ir.Model:
+    if spec.kind == "feature":
+        message = f"'{spec.name}' is a feature, and needs a base"
+        raise error(Code.WRONG_KIND, message, f"apply it to a storage, as in BO+{spec.name}")
     checked = _draft(spec)
     checked.problems.raise_any()
     draft = copy(checked)
     draft.declared = dict(checked.declared)
+    curves = tuple(draft.of_kind(ir.Curve))
+    expand_curves(draft)
     ignored = ignored_params(draft)
     forget_valueless(draft, ignored)
     return ir.Model(
@@ -49,6 +60,7 @@ def compile_spec(spec: Spec) -> ir.Model:
         variables=tuple(draft.of_kind(ir.Variable)),
         lets=tuple(draft.of_kind(ir.Let)),
         constraints=tuple(draft.of_kind(ir.Constraint)),
+        curves=curves,
         exclusives=tuple(draft.exclusives),
         objective=draft.objective,
         storage_units=tuple(draft.of_kind(ir.StorageUnit)),
@@ -72,6 +84,7 @@ def _draft(spec: Spec) -> Draft:
         check_units(draft, {name for name in passed if _is_param(draft, name)})
     for expr in (x for statement in draft.statements() for x in expressions_of(statement)):
         check_constants(expr, draft.problems)
+    add_costs(draft)
     write_out_lets(draft)
     check_horizon(draft, [each for each in draft.statements() if _is_evaluated(draft, each)])
     for name in sorted(ignored_params(draft) & set(passed)):

@@ -12,12 +12,14 @@ from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Invalid
 from stordsl.ir.units import HOURS
 from stordsl.language.draft import Draft
+from stordsl.language.features import places_in_features
 from stordsl.language.inheritance import slot_of
-from stordsl.language.instantiate import instantiate
+from stordsl.language.instantiate import instantiate, own_indices
 from stordsl.language.names import RESERVED, Resolver
-from stordsl.language.syntax import Broken, Cyclic, Initial, Spec, Use
+from stordsl.language.piecewise import helper_variables
+from stordsl.language.syntax import Argument, Broken, Cyclic, Initial, Spec, Use
 
-_ONLY_IN_CASES = {ir.Index: "an index", Use: "a 'use'", ir.Objective: "an objective"}
+_ONLY_IN_CASES = {Use: "a 'use'", ir.Objective: "an objective"}
 _DEFAULT_DT = ir.Param(
     name=ir.DT,
     indices=(TIME,),
@@ -36,10 +38,11 @@ def _scope(indices: tuple[str, ...]) -> dict[str, str]:
     return {index: index for index in indices}
 
 
-def _is_flat(value: e.Expr) -> bool:
-    """Whether no list in it holds another."""
-    items = (item for node in e.walk(value) if isinstance(node, e.ListOf) for item in node.items)
-    return not any(isinstance(x, e.ListOf) or getattr(x, "function", "") == "repeat" for x in items)
+def _depth(value: e.Expr) -> int:
+    """How many indices its lists follow."""
+    if isinstance(value, e.Call) and value.function == "repeat":
+        return max(1, _depth(value.arguments[0]))
+    return 1 + max(map(_depth, value.items), default=0) if isinstance(value, e.ListOf) else 0
 
 
 def _repeated(members: tuple[str, ...]) -> list[str]:
@@ -51,7 +54,7 @@ class _Declarer:
         self.spec = spec
         self.storages = storages
         self.draft = Draft(declared={ir.DT: _DEFAULT_DT})
-        self.names = Resolver(self.draft.declared, self.draft.problems)
+        self.names = Resolver(self.draft.declared, self.draft.problems, places_in_features(spec))
         self.report = self.draft.problems.add
 
     def run(self) -> Draft:
@@ -59,11 +62,16 @@ class _Declarer:
         own = [each for each in self.spec.statements if isinstance(each, ir.Declaration)]
         own = [each for each in own if slot_of(each) == ("name", each.name)]
         declared.update((each.name, each) for each in own if isinstance(each, ir.Index | Broken))
+        for use in own:
+            if isinstance(use, Use) and use.name in self.storages:
+                declared.update((x.name, x) for x in own_indices(use, self.storages[use.name]))
         sound = [self._with_checked_head(each) for each in own]
         for each in sound:
             declared[each.name] = each
             if isinstance(each, Use):
                 instantiate(each, self.storages[each.name], self.draft)
+            if isinstance(each, ir.Curve):
+                declared.update((helper.name, helper) for helper in helper_variables(each))
         for each in sound:
             declared[each.name] = self._resolved(each)
         for statement in self.spec.statements:
@@ -102,16 +110,22 @@ class _Declarer:
             self.report(Code.RESERVED_WORD, f"'{name}' is a reserved word", remedy, at)
             return False
         maps_to = declaration.maps_to if isinstance(declaration, ir.Param) else ""
-        known = [self.names.is_index(index, at) for index in filter(None, (*indices, maps_to))]
+        points = declaration.index if isinstance(declaration, ir.Curve) else ""
+        named = filter(None, (*indices, maps_to, points))
+        known = [self.names.is_index(index, at) for index in named]
         if not (self._allowed_here(declaration) and all(known)):
+            return False
+        if points in (TIME, *indices):
+            message = f"the points of '{name}' need an index of their own, not '{points}'"
+            self.report(Code.BAD_PIECEWISE, message, "declare one, such as 'index k'", at)
             return False
         fault = None
         if len(set(indices)) < len(indices):
             fault = "has one index twice", "declare a second index with the same members"
         elif TIME in indices[:-1]:
             fault = "has 't' before another index", "put 't' last"
-        elif maps_to and (TIME in (*indices, maps_to) or declaration.unit):
-            fault = "is a map, which has no 't' and no unit", "write it as 'param bus[g] in b'"
+        elif maps_to and (maps_to == TIME or declaration.unit):
+            fault = "is a map, which has no unit and gives no period", "write 'param bus[g] in b'"
         elif isinstance(declaration, Use) and TIME in indices:
             fault = "cannot have a unit for each period", "remove 't'"
         elif isinstance(declaration, ir.Index) and (twice := _repeated(declaration.members or ())):
@@ -150,6 +164,15 @@ class _Declarer:
                 return replace(
                     declaration, where=where and names.condition(where, scope), sides=sides
                 )
+            case ir.Curve(where=where, index=index):
+                return replace(
+                    declaration,
+                    where=where and names.condition(where, scope),
+                    y=names.number(declaration.y, scope),
+                    x=names.number(declaration.x, scope),
+                    x_at=names.number(declaration.x_at, {**scope, index: index}),
+                    y_at=names.number(declaration.y_at, {**scope, index: index}),
+                )
             case Use():
                 self._pass_arguments(declaration)
                 storage = self.spec.storages[declaration.name].name
@@ -171,18 +194,28 @@ class _Declarer:
                     argument.at,
                 )
             elif name in settable:
-                param = self.draft.declared[f"{use.name}.{name}"]
-                assert isinstance(param, ir.Param)
-                # For a param with `t`, a flat list is a series that a whole fleet shares.
-                follows = (TIME,) if param.timed and _is_flat(argument.value) else param.indices
-                value = self.names.value(argument.value, follows, "", _scope(param.indices))
-                self.draft.declared[param.name] = replace(param, default=value, at=argument.at)
+                self._pass(use, argument)
             elif not isinstance(storage.declared.get(name), Broken):
                 message = f"storage '{self.spec.storages[use.name].name}' has no param '{name}'"
                 remedy = suggest(name, settable, f"its params are {listed(settable, 30)}")
                 remedy = "declare 'param dt[t]: h' in the case" if name == ir.DT else remedy
                 self.report(Code.UNKNOWN_ARGUMENT, message, remedy, argument.at)
             seen.add(name)
+
+    def _pass(self, use: Use, argument: Argument) -> None:
+        param = self.draft.declared[f"{use.name}.{argument.name}"]
+        assert isinstance(param, ir.Param)
+        own, depth = param.indices[len(use.indices) :], _depth(argument.value)
+        # A list that the param's own indices can take is shared by a whole fleet.
+        follows = own if depth <= len(own) - param.widened else param.indices
+        # The storage's `k` may be read as such, unless the case has a `k` too.
+        short = {index.partition(".")[2]: index for index in own if index != TIME}
+        short = {name: index for name, index in short.items() if name not in self.draft.declared}
+        scope = _scope(param.indices) | short
+        value = self.names.value(argument.value, follows, param.maps_to, scope)
+        if short:
+            value = e.substitute(value, {k: e.IndexVar(x, x) for k, x in short.items()})
+        self.draft.declared[param.name] = replace(param, default=value, at=argument.at)
 
     def _apply(self, statement: ir.Statement) -> None:
         match statement:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice, pairwise
 from math import isfinite
+from typing import assert_never
 
 from stordsl.errors import Code, Problem, limits, problem
 from stordsl.ir import expressions as e
@@ -52,10 +53,10 @@ def check_horizon(draft: Draft, statements: Iterable[ir.Statement]) -> None:
         search = _Search(draft, statement, _periods_to_try(parts))
         timed = TIME in getattr(statement, "indices", ())
         trials = [{TIME: period} for period in search.periods] if timed else [{}]
-        if isinstance(statement, ir.Constraint) and statement.where:
+        if isinstance(statement, ir.Constraint | ir.Curve) and statement.where:
             search.visit(statement.where, trials)
             trials = [trial for trial in trials if _holds(statement.where, trial)]
-            parts = list(statement.sides)
+            parts = [part for part in parts if part is not statement.where]
         for part in parts:
             search.visit(part, trials)
 
@@ -104,7 +105,13 @@ class _Search:
 
     def visit(self, expr: e.Expr, trials: list[Trial]) -> None:
         """`trials` are the ones in which `expr` is sure to be evaluated."""
+        if isinstance(expr, e.Leaf):
+            return
         match expr:
+            case e.Choice(condition, then, otherwise):
+                self.visit(condition, trials)
+                for branch, answer in ((then, True), (otherwise, False)):
+                    self.visit(branch, [x for x in trials if _holds(condition, x) is answer])
             case e.Logic(word, operands):
                 for operand in operands:
                     self.visit(operand, trials)
@@ -120,11 +127,25 @@ class _Search:
                 self.visit(body, trials)
             case e.ListOf():
                 pass  # each item is read in its own period only
-            case _:
+            case e.Ref(_, subscripts):
+                for subscript in subscripts:
+                    self.visit(subscript, trials)
+                self._reference(expr, trials)
+            case e.Clock(_, period):
+                self.visit(period, trials)
+                self._clock(expr, trials)
+            case e.Negate() | e.Add() | e.Product() | e.Power() | e.Call() | e.Compare() | e.Not():
                 for child in e.children(expr):
                     self.visit(child, trials)
-                if isinstance(expr, e.Ref):
-                    self._reference(expr, trials)
+            case _:
+                assert_never(expr)
+
+    def _clock(self, clock: e.Clock, trials: list[Trial]) -> None:
+        periods = [x for trial in trials if (x := _value(clock.period, trial)) is not None]
+        if periods and (min(periods) < 1 or max(periods) > _LAST):
+            ref = e.Ref("clock", (clock.period,), at=clock.at)
+            found = outside_horizon(ref, self.draft.declared[ir.DT], min(periods) < 1, self.when)
+            self.draft.problems.found.append(found)
 
     def _bind(self, binder: e.Binder, trials: list[Trial]) -> Iterable[Trial]:
         for trial in trials:

@@ -34,7 +34,7 @@ def write_out_lets(draft: Draft) -> None:
     draft.rewrite(write_out)
     for let in draft.of_kind(ir.Let):
         partial = any(_may_leave(draft, ref) for ref in e.references(let.body))
-        draft.declared[let.name] = replace(let, partial=partial)
+        draft.declared[let.name] = replace(let, partial=partial or _shifts_a_clock(let.body))
 
 
 def is_macro(draft: Draft, param: ir.Param) -> bool:
@@ -42,7 +42,11 @@ def is_macro(draft: Draft, param: ir.Param) -> bool:
     body = param.default
     if not (param.derived and param.timed and body) or isinstance(body, e.ListOf):
         return False
-    return any(_is_shifted(draft, ref) for ref in e.references(body))
+    return _shifts_a_clock(body) or any(_is_shifted(draft, ref) for ref in e.references(body))
+
+
+def _shifts_a_clock(expr: e.Expr) -> bool:
+    return any(isinstance(x, e.Clock) and not isinstance(x.period, _PLAIN) for x in e.walk(expr))
 
 
 def _is_shifted(draft: Draft, ref: e.Ref) -> bool:

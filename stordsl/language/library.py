@@ -3,29 +3,80 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed, suggest
 from stordsl.ir.expressions import Ref
-from stordsl.ir.model import Kind
+from stordsl.language.combining import defined, with_features
 from stordsl.language.compiler import check_spec
-from stordsl.language.inheritance import inherit
 from stordsl.language.parser import parse
-from stordsl.language.syntax import Definition, Import, Replace, Spec, Use
+from stordsl.language.syntax import Definition, Import, Replace, Spec, SpecKind, Use
 from stordsl.system import resources
 from stordsl.system.textfile import read_text
 
+# These names stand for the bundled spec even beside a file of that name. Any other yields to one.
+_AHEAD_OF_FILES = frozenset(
+    {"bo", "bor", "bof", "box", "bi", "bir", "bis", "to", "tor", "tof", "tox", "ti", "tir", "tis"}
+    | {"leaky", "line", "pumpedhydro", "reservoir", "pozo"}
+    | {"tightleaky", "tightline", "tightpumpedhydro", "tightreservoir"}
+    | {"arbitrage", "network", "tep", "tep_operation", "uc", "uc_reserves", "uc_year"}
+)
+
 
 def load_spec(reference: str | Path) -> Spec:
-    """A bundled name in any letter case, a file (its last definition), or `file#Name`."""
+    """A bundled name in any letter case, a file (its last definition), `file#Name`, or `B+F+G`."""
+    if isinstance(reference, Path) or len(parts := _parts(reference)) == 1:
+        return _load_one(reference)
+    if "" in parts:
+        message = f"'{reference}' has a '+' that joins nothing"
+        raise error(Code.UNKNOWN_SPEC, message, "write a base and its features, as in BO+Inflow")
+    base, *features = map(_load_one, parts)
+    if base.kind == "feature":
+        message = f"'{base.name}' is a feature, and needs a base"
+        raise error(Code.WRONG_KIND, message, f"name a storage first, as in BO+{reference}")
+    for each in features:
+        if each.kind != "feature":
+            message = f"'{each.name}' is a {each.kind}, not a feature"
+            raise error(Code.WRONG_KIND, message, "only features follow a '+': see `stordsl list`")
+    problems = Problems()
+    spec = with_features(base, features, problems)
+    problems.found += check_spec(spec) if spec else []
+    problems.raise_any()
+    assert spec
+    return spec
+
+
+def _parts(text: str) -> list[str]:
+    """What stands between the signs `+`, but for those in the name of a file."""
+    pieces, parts = text.split("+"), []
+    while pieces:
+        joined = {count: "+".join(pieces[:count]) for count in range(len(pieces), 1, -1)}
+        count = next((count for count, name in joined.items() if _names_a_file(name)), 1)
+        parts.append("+".join(pieces[:count]))
+        del pieces[:count]
+    return [part if _names_a_file(part) else part.strip() for part in parts]
+
+
+def _names_a_file(text: str) -> bool:
+    path, _, name = text.rpartition("#")
+    return _is_file(text) or (name.isidentifier() and _is_file(path))
+
+
+def _is_file(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (Path may raise)
+
+
+def _load_one(reference: str | Path) -> Spec:
     text = str(reference)
     bundled = {name.casefold(): name for name in _bundled_paths()}
-    if isinstance(reference, str) and text.casefold() in bundled:
+    is_bundled = isinstance(reference, str) and text.casefold() in bundled
+    if is_bundled and (text.casefold() in _AHEAD_OF_FILES or not _is_file(text)):
         return _bundled(bundled[text.casefold()])
     path, name = text, ""
-    if "#" in text and not os.path.isfile(text):  # noqa: PTH113 (Path raises on odd names)
+    if "#" in text and not _is_file(text):
         path, _, name = text.rpartition("#")
     if not os.path.lexists(path) and not any(mark in path for mark in "./\\"):
         remedy = suggest(path, bundled.values(), "name a .stor file, or see `stordsl list`")
@@ -34,8 +85,9 @@ def load_spec(reference: str | Path) -> Spec:
 
 
 def specs_in(path: Path) -> list[Spec]:
-    """All that a file defines, less the unfinished cases that only serve as a base."""
-    return _Loader().load(read_text(path, limits.SPEC_BYTES), str(path), "")
+    """All that a file defines, less features and the unfinished cases that only serve as a base."""
+    specs = _Loader().load(read_text(path, limits.SPEC_BYTES), str(path), "")
+    return [spec for spec in specs if spec.kind != "feature"]
 
 
 def spec_from_text(text: str, file: str = "<text>") -> Spec:
@@ -49,7 +101,7 @@ def bundled_specs() -> list[Spec]:
 
 @cache
 def _bundled_paths() -> dict[str, Path]:
-    folders = (resources.SPECS / "formulations", resources.SPECS / "cases")
+    folders = (resources.SPECS / name for name in ("formulations", "features", "cases"))
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.stor"))}
 
 
@@ -97,7 +149,7 @@ class _Loader:
             self.problems.add(
                 Code.UNKNOWN_SPEC, "the file defines nothing", remedy, Location(shown, 1, 1)
             )
-        bases = {spec.base for spec in specs if spec}
+        bases = {_named_base(spec) for spec in specs if spec}
         whole = []
         for spec in filter(None, specs):
             problems = check_spec(spec)
@@ -165,9 +217,12 @@ class _Loader:
 
     def _combine(self, file: _File, definition: Definition) -> Spec | None:
         base = None
-        if definition.base:
+        if definition.base and definition.kind == "feature":
+            remedy = f"name both where they are applied: 'with {definition.base.name}, ...'"
+            self.problems.add(Code.WRONG_KIND, "a feature has no base", remedy, definition.base.at)
+        elif definition.base:
             if len(self.open_definitions) <= limits.INHERITANCE_DEPTH:
-                base = self._find(file, definition.base, definition.kind)
+                base = self._base(file, definition.base, definition.features, definition.kind)
             if max(len(self.open_definitions), _depth(base)) > limits.INHERITANCE_DEPTH:
                 message = f"inheritance goes more than {limits.INHERITANCE_DEPTH} bases deep"
                 self.problems.add(
@@ -180,29 +235,24 @@ class _Loader:
             self.problems.add(
                 Code.WRONG_KIND, "only a storage tightens", "write 'extends'", definition.at
             )
-        statements = inherit(base.statements if base else (), definition, self.problems)
         storages = dict(base.storages if base else {})
-        for written in definition.statements if definition.kind == "case" else ():
+        for written in definition.statements if definition.kind != "storage" else ():
             use = written.statement if isinstance(written, Replace) else written
             if isinstance(use, Use):
                 storages.pop(use.name, None)
-                if storage := self._find(file, use.storage, "storage"):
+                if storage := self._base(file, use.storage, use.features, "storage"):
                     storages[use.name] = storage
-        used = [use.name for use in statements if isinstance(use, Use)]
-        return Spec(
-            kind=definition.kind,
-            name=definition.name,
-            description=definition.description,
-            statements=statements,
-            base=base,
-            tightens=base if definition.tightens else None,
-            storages={name: storages[name] for name in used if name in storages},
-            file=file.path,
-            at=definition.at,
-        )
+        return defined(definition, base, storages, file.path, self.problems)
+
+    def _base(self, file: _File, ref: Ref, features: Sequence[Ref], kind: SpecKind) -> Spec | None:
+        base = self._find(file, ref, kind)
+        found = [self._find(file, each, "feature") for each in features]
+        if base is None or None in found:
+            return None
+        return with_features(base, list(filter(None, found)), self.problems)
 
     def _find(
-        self, file: _File, ref: Ref, kind: Kind | None, own_only: bool = False
+        self, file: _File, ref: Ref, kind: SpecKind | None, own_only: bool = False
     ) -> Spec | None:
         """The nearest definition of that name: the file's own, an imported one, a bundled one."""
         homes = _homes(file, ref.name)
@@ -226,9 +276,18 @@ class _Loader:
             return None
         if spec and kind and spec.kind != kind:
             message = f"'{ref.name}' is a {spec.kind}, not a {kind}"
-            self.problems.add(Code.WRONG_KIND, message, f"name a {kind} here", ref.at)
+            remedy = f"name a {kind} here"
+            if spec.kind == "feature":
+                remedy += f", and then the feature: '... with {ref.name}'"
+            elif kind == "feature":
+                remedy += "; `stordsl list` shows the bundled ones"
+            self.problems.add(Code.WRONG_KIND, message, remedy, ref.at)
             return None
         return spec
+
+
+def _named_base(spec: Spec) -> Spec | None:
+    return spec.base.base if spec.base and spec.base.features else spec.base
 
 
 def _depth(spec: Spec | None) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from stordsl.errors import Code
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
@@ -27,6 +29,15 @@ def check_linearity(draft: Draft) -> None:
                 _data_only(draft, where, "a 'where'")
                 for side in sides:
                     _linear(draft, side)
+            case ir.Curve():
+                _data_only(draft, statement.where, "a 'where'")
+                for coordinate in (statement.x_at, statement.y_at):
+                    _data_only(draft, coordinate, "a point of a 'piecewise'")
+                for side in (statement.x, statement.y):
+                    _linear(draft, side)
+            case ir.Let(body=e.ListOf() as body, is_cost=True):
+                remedy = "make the list a param, and read that here"
+                draft.problems.add(Code.WRONG_TYPE, "a cost cannot be a list", remedy, body.at)
             case ir.Let(body=body) | ir.Objective(body=body):
                 _linear(draft, body)
             case ir.Requirement(condition=condition):
@@ -44,7 +55,7 @@ def _data_only(draft: Draft, expr: e.Expr | None, place: str) -> None:
 
 
 def _linear(draft: Draft, expr: e.Expr) -> None:
-    if not draft.has_variables(expr):
+    if isinstance(expr, e.Leaf) or not draft.has_variables(expr):
         return
     match expr:
         case e.Ref(_, subscripts):
@@ -61,11 +72,21 @@ def _linear(draft: Draft, expr: e.Expr) -> None:
             _linear_product(draft, expr)
         case e.ListOf():
             _data_only(draft, expr, "a list")
-        case _:
+        case e.Choice(condition) if draft.has_variables(condition):
+            _data_only(draft, condition, "the condition of an 'if'")
+        case e.Choice():
+            message = f"'{expression(expr)}' is not linear: 'if' takes data only"
+            remedy = "choose a factor instead, as in 'if(CONDITION, 1, 0) * x[t]', or use 'where'"
+            draft.problems.add(Code.NOT_LINEAR, message, remedy, expr.at)
+        case e.Call() | e.Power():
             operation = expr.function if isinstance(expr, e.Call) else "^"
             message = f"'{expression(expr)}' is not linear: '{operation}' takes data only"
             remedy = "add a variable for it, and bound that with constraints"
             draft.problems.add(Code.NOT_LINEAR, message, remedy, expr.at)
+        case e.Clock() | e.Compare() | e.Logic() | e.Not():
+            _data_only(draft, expr, "a period or a condition")
+        case _:
+            assert_never(expr)
 
 
 def _linear_product(draft: Draft, product: e.Product) -> None:

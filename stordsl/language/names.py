@@ -8,17 +8,33 @@ from dataclasses import replace
 from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
+from stordsl.ir.calendar import CLOCK_PARTS, SPANS, block_minutes
 from stordsl.ir.expressions import TIME, Expr, Invalid
-from stordsl.language.printer import expression
-from stordsl.language.syntax import Broken, Use
+from stordsl.ir.functions import FUNCTIONS
+from stordsl.language.printer import expression, quoted
+from stordsl.language.syntax import PIECEWISE_FORM, Broken, Use
 
 RESERVED = frozenset({TIME, ir.DT, "first", "last", "min", "max", "abs", "repeat"})
+
+_CALLS = (*FUNCTIONS, "if", "sum", "repeat", "clock", "calendar", "piecewise")
+_CALENDAR_FORM = "write 'index d' and 'param day[t] in d = calendar(\"day\")'"
 
 Scope = Mapping[str, str]  # each bound name, and the index that it runs over
 
 
+def _word_in(call: e.Call) -> str:
+    word, *rest = call.arguments
+    return word.text if isinstance(word, e.Label) and not rest else ""
+
+
 class Resolver:
-    def __init__(self, declared: Mapping[str, ir.Declaration], problems: Problems) -> None:
+    def __init__(
+        self,
+        declared: Mapping[str, ir.Declaration],
+        problems: Problems,
+        in_features: Mapping[Location | None, tuple[str, str]],
+    ) -> None:
+        self.in_features = in_features
         self.declared = declared
         self.problems = problems
 
@@ -32,7 +48,7 @@ class Resolver:
             return True
         if not isinstance(self.declared.get(name), Broken):
             known = [key for key, each in self.declared.items() if isinstance(each, ir.Index)]
-            remedy = suggest(name, known, f"use 't', or declare 'index {name}' in the case")
+            remedy = suggest(name, known, f"use 't', or declare 'index {name}'")
             self.fail(Code.UNKNOWN_NAME, f"unknown index '{name}'", remedy, at)
         return False
 
@@ -40,15 +56,24 @@ class Resolver:
         owner = self.declared.get(name.partition(".")[0])
         if isinstance(owner, Broken):
             return None
-        if name not in self.declared:
-            values = [key for key, each in self.declared.items() if isinstance(each, ir.Symbol)]
+        if name in self.declared:
+            return self.declared[name]
+        values = [key for key, each in self.declared.items() if isinstance(each, ir.Symbol)]
+        if at in self.in_features:
+            feature, base = self.in_features[at]
+            message = f"feature '{feature}' needs '{name}', which '{base}' lacks"
+            remedy = "apply the feature to a storage that has it"
+            if near := suggest(name, values, ""):
+                remedy += f"; or {near}"
+            self.fail(Code.FEATURE_LACKS_NAME, message, remedy, at)
+        else:
             remedy = suggest(name, values, "declare it with 'param', 'var' or 'let'")
             self.fail(Code.UNKNOWN_NAME, f"unknown name '{name}'", remedy, at)
-        return self.declared.get(name)
+        return None
 
     def number(self, expr: Expr, scope: Scope) -> Expr:
         match expr:
-            case e.Number():
+            case e.Number() | e.IndexVar() | e.First() | Invalid():
                 return expr
             case e.Ref():
                 return self._reference(expr, scope)
@@ -71,6 +96,8 @@ class Resolver:
     def condition(self, expr: Expr, scope: Scope) -> Expr:
         if isinstance(expr, e.Logic | e.Not):
             return e.rebuild(expr, lambda child: self.condition(child, scope))
+        if isinstance(expr, Invalid):
+            return expr
         if not isinstance(expr, e.Compare):
             remedy = f"compare it, as in '{expression(expr)} > 0'"
             return self.fail(
@@ -80,7 +107,8 @@ class Resolver:
         if not index:
             return e.rebuild(expr, lambda child: self.number(child, scope))
         if not set(expr.operators) <= {"==", "!="}:
-            return self.fail(Code.WRONG_TYPE, "members have no order", "use '==' or '!='", expr.at)
+            remedy = f"use '==' or '!=', or compare their places, as in 'position({index}) > 1'"
+            return self.fail(Code.WRONG_TYPE, "members have no order", remedy, expr.at)
         return e.rebuild(expr, lambda child: self.member(child, index, scope))
 
     def member(self, expr: Expr, index: str, scope: Scope) -> Expr:
@@ -99,6 +127,16 @@ class Resolver:
             if expr.name in scope:
                 return e.IndexVar(expr.name, index, at=expr.at)
             return self._subscripted(expr, self.declared[expr.name], scope)
+        if isinstance(expr, e.Call) and found == index:
+            return replace(
+                expr, arguments=(self.member(expr.arguments[0], index, scope),), index=index
+            )
+        if isinstance(expr, e.Add) and self._index_of(expr.terms[0], scope):
+            name = expression(expr.terms[0])
+            message = f"'{expression(expr)}' counts from a member, but only periods are numbers"
+            remedy = f"write 'previous({name})' or 'next({name})'; they wrap round, so add "
+            remedy += f"'where position({name}) > 1' to leave out the first"
+            return self.fail(Code.WRONG_INDEX, message, remedy, expr.at)
         if not found and isinstance(self.number(expr, scope), Invalid):
             return Invalid(at=expr.at)
         what = f"a member of '{found}'" if found else "a number"
@@ -110,6 +148,8 @@ class Resolver:
         """A param's value, which may be a list over the first of `indices`."""
         if isinstance(expr, e.Call) and expr.function == "repeat":
             return self._repeat(expr, indices, maps_to, scope)
+        if isinstance(expr, e.Call) and expr.function == "calendar" and maps_to and TIME in indices:
+            return self._calendar(expr)
         if not isinstance(expr, e.ListOf):
             return self.member(expr, maps_to, scope) if maps_to else self.number(expr, scope)
         if not indices:
@@ -118,6 +158,9 @@ class Resolver:
                 Code.LIST_WITHOUT_INDEX, "this list has no index to follow", remedy, expr.at
             )
         items = tuple(self.value(item, indices[1:], maps_to, scope) for item in expr.items)
+        if calendar := next((item for item in items if isinstance(item, e.Calendar)), None):
+            message = "'calendar' cannot stand in a list"
+            return self.fail(Code.BAD_CALL, message, _CALENDAR_FORM, calendar.at)
         return replace(expr, items=items, index=indices[0])
 
     def _repeat(self, call: e.Call, indices: tuple[str, ...], maps_to: str, scope: Scope) -> Expr:
@@ -137,6 +180,9 @@ class Resolver:
 
     def _index_of(self, expr: Expr, scope: Scope) -> str:
         """The index of which `expr` is a member, if its name shows that it is one."""
+        if isinstance(expr, e.Call) and len(expr.arguments) == 1:
+            gives_one = expr.function in FUNCTIONS and FUNCTIONS[expr.function].gives == "member"
+            return self._index_of(expr.arguments[0], scope) if gives_one else ""
         if not isinstance(expr, e.Ref):
             return ""
         if expr.name in scope:
@@ -170,7 +216,10 @@ class Resolver:
         return self._subscripted(ref, declared, scope)
 
     def _subscripted(self, ref: e.Ref, declared: ir.Declaration, scope: Scope) -> Expr:
-        if len(ref.subscripts) != len(declared.indices):
+        indices = declared.indices
+        if isinstance(declared, ir.Param) and declared.widened:
+            indices = indices if len(ref.subscripts) == len(indices) else indices[:-1]
+        if len(ref.subscripts) != len(indices):
             proper = expression(e.Ref(ref.name, tuple(map(e.Ref, declared.indices))))
             fault = "lacks an index" if len(ref.subscripts) < len(declared.indices) else ""
             message = f"'{expression(ref)}' {fault or 'has an index too many'}"
@@ -179,27 +228,80 @@ class Resolver:
             )
         subscripts = tuple(
             self.number(each, scope) if index == TIME else self.member(each, index, scope)
-            for each, index in zip(ref.subscripts, declared.indices, strict=True)
+            for each, index in zip(ref.subscripts, indices, strict=True)
         )
         return replace(ref, subscripts=subscripts)
 
     def _not_a_number(self, expr: Expr) -> Expr:
         message = f"{expression(expr)} is a member, where a number or a period is needed"
         remedy = "use it as a subscript, in the declared order of indices, or compare it with '=='"
+        if not isinstance(expr, e.Label):
+            remedy += f"; its place is 'position({expression(expr)})'"
         return self.fail(Code.WRONG_INDEX, message, remedy, expr.at)
 
     def _call(self, call: e.Call, scope: Scope) -> Expr:
-        if call.function not in ("min", "max", "abs"):
-            remedy = suggest(call.function, ("min", "max", "abs", "sum", "repeat"), "")
-            if call.function in self.declared:
-                remedy = f"write '{call.function}[...]' for an index, or '*' for a product"
-            remedy = remedy or "the functions are min, max, abs, sum and repeat"
-            return self.fail(Code.BAD_CALL, f"unknown function '{call.function}'", remedy, call.at)
-        if call.function == "abs" and len(call.arguments) != 1:
-            return self.fail(Code.BAD_CALL, "'abs' takes 1 argument", "write abs(x)", call.at)
+        name, arguments = call.function, call.arguments
+        if name == "if":
+            return self._choice(call, scope)
+        if name == "clock":
+            return self._clock(call, scope)
+        if name == "calendar":
+            message = "'calendar' stands only as the whole value of a map over 't'"
+            return self.fail(Code.BAD_CALL, message, _CALENDAR_FORM, call.at)
+        if name == "piecewise":
+            message = "'piecewise' stands alone on one side of a constraint with one comparison"
+            if not call.index:
+                message = "'piecewise' needs an index for its points"
+            return self.fail(Code.BAD_PIECEWISE, message, PIECEWISE_FORM, call.at)
+        if name not in FUNCTIONS:
+            remedy = suggest(name, _CALLS, f"the functions are {', '.join(_CALLS)}")
+            if name in self.declared:
+                remedy = f"write '{name}[...]' for an index, or '*' for a product"
+            return self.fail(Code.BAD_CALL, f"unknown function '{name}'", remedy, call.at)
+        function = FUNCTIONS[name]
+        if function.arity not in (None, len(arguments)):
+            message = f"'{name}' takes {function.arity} argument{'s' * (function.arity != 1)}"
+            return self.fail(Code.BAD_CALL, message, f"write {function.usage}", call.at)
+        if function.takes == "member":
+            return self._call_on_member(call, scope)
         resolved = e.rebuild(call, lambda child: self.number(child, scope))
-        alone = call.function != "abs" and len(call.arguments) == 1
-        return e.children(resolved)[0] if alone else resolved
+        return resolved.arguments[0] if function.arity is None and len(arguments) == 1 else resolved
+
+    def _call_on_member(self, call: e.Call, scope: Scope) -> Expr:
+        (member,) = call.arguments
+        if self._index_of(call, scope):
+            return self._not_a_number(call)
+        if index := self._index_of(member, scope):
+            return replace(call, arguments=(self.member(member, index, scope),), index=index)
+        if not isinstance(member, e.Label) and isinstance(self.number(member, scope), Invalid):
+            return Invalid(at=call.at)
+        message = f"'{call.function}' takes an index, or a map into one"
+        remedy = f"write {FUNCTIONS[call.function].usage}; periods are numbers: 't', 't-1', 't+1'"
+        return self.fail(Code.BAD_CALL, message, remedy, call.at)
+
+    def _choice(self, call: e.Call, scope: Scope) -> Expr:
+        if len(call.arguments) != 3:
+            remedy = "write if(CONDITION, a, b)"
+            return self.fail(Code.BAD_CALL, "'if' takes 3 arguments", remedy, call.at)
+        branches = (self.number(each, scope) for each in call.arguments[1:])
+        return e.Choice(self.condition(call.arguments[0], scope), *branches, at=call.at)
+
+    def _clock(self, call: e.Call, scope: Scope) -> Expr:
+        if (part := _word_in(call)) not in CLOCK_PARTS:
+            remedy = f"write {', '.join(f'clock({quoted(each)})' for each in CLOCK_PARTS)}"
+            return self.fail(Code.BAD_CALL, f"there is no '{expression(call)}'", remedy, call.at)
+        if TIME not in scope:
+            message = "'clock' reads the period 't', which is not bound here"
+            remedy = "add 't' to the declaration's indices, or write 'sum(t: ...)'"
+            return self.fail(Code.UNBOUND_INDEX, message, remedy, call.at)
+        return e.Clock(part, e.IndexVar(TIME, TIME, at=call.at), at=call.at)
+
+    def _calendar(self, call: e.Call) -> Expr:
+        span = _word_in(call)
+        if span in SPANS or block_minutes(span):
+            return e.Calendar(span.replace(" ", ""), at=call.at)
+        remedy = f'give {", ".join(map(quoted, SPANS))}, or blocks that fill a day, such as "4h"'
+        return self.fail(Code.BAD_CALL, f"there is no '{expression(call)}'", remedy, call.at)
 
     def _sum(self, total: e.Sum, scope: Scope) -> Expr:
         inner, binders = dict(scope), list[e.Binder]()

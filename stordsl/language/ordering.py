@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from graphlib import CycleError, TopologicalSorter
 
 from stordsl.errors import Code
@@ -33,10 +33,8 @@ def order(draft: Draft) -> None:
     draft.declared.clear()
     draft.declared.update({name: defined[name] for name in _depth_first(reads)} | rest)
     for let in draft.of_kind(ir.Let):
-        if not draft.has_variables(let.body):
-            head = {
-                key: value for key, value in vars(let).items() if key not in ("body", "partial")
-            }
+        if not (let.is_cost or draft.has_variables(let.body)):
+            head = {each.name: getattr(let, each.name) for each in fields(ir.Declaration)}
             draft.declared[let.name] = ir.Param(**head, default=let.body, derived=True)
 
 

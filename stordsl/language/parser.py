@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from lark import Lark, Token
@@ -18,6 +19,8 @@ from stordsl.language.tree import SOURCE, Builder, SpecText
 from stordsl.system import resources
 
 _MOST_ERRORS = 200
+_UNRESERVED = {"feature": "FEATURE", "with": "_WITH", "add": "ADD", "cost": "COST"}
+_NO_NAME_FOLLOWS = {"NAME", "NUMBER", "STRING", "RPAR", "RSQB", "LBRACE", "RBRACE", "REPLACE"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,14 @@ def parse(text: str, file: str, problems: Problems) -> ParsedFile:
         definitions=tuple(item for item in items if isinstance(item, Definition)),
         outline_is_sound=reader.outline_is_sound,
     )
+
+
+def _mark_keywords(tokens: list[Token]) -> None:
+    """Makes a keyword of each unreserved word that stands where no name could."""
+    for place, (token, following) in enumerate(pairwise(tokens)):
+        is_word = token.type == "NAME" and token in _UNRESERVED and following.isidentifier()
+        if is_word and (place == 0 or tokens[place - 1].type in _NO_NAME_FOLLOWS):
+            token.type = _UNRESERVED[token]
 
 
 class _Reader:
@@ -91,6 +102,7 @@ class _Reader:
                 tokens.append(Token(STRAY, stray.char, line=stray.line, column=stray.column))
                 lexer.state.line_ctr.feed(stray.char)
                 strays += 1
+        _mark_keywords(tokens)
         self._check_nesting(tokens)
         line, column = (tokens[-1].end_line, tokens[-1].end_column) if tokens else (1, 1)
         if tokens and line is None:
@@ -115,7 +127,7 @@ class _Reader:
         if token.type in FILE_KEYWORDS:
             self.item_mark = below
         elif token.type in STATEMENT_KEYWORDS:
-            if self.tokens[place - 1].type != "REPLACE" or self.statement is None:
+            if self.tokens[place - 1].type not in ("REPLACE", "DROP") or self.statement is None:
                 self.statement = place, below
         elif token == "{":
             self.in_definition = True

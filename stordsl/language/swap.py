@@ -5,16 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from stordsl.errors import Code, StorError, error, listed, suggest
+from stordsl.errors import Code, Problems, StorError, error, listed, suggest
+from stordsl.language.combining import with_features
 from stordsl.language.compiler import check_spec
-from stordsl.language.syntax import Spec
+from stordsl.language.features import applications
+from stordsl.language.syntax import Spec, Use
 
 EVERY_UNIT = ""
 
 
 def with_storages(case: Spec, chosen: Mapping[str, Spec]) -> Spec:
-    """`chosen` is keyed by the name of a `use`, or by `EVERY_UNIT`."""
+    """`chosen` is keyed by the name of a `use`, or by `EVERY_UNIT`. A `use` keeps its features."""
     for unit, storage in chosen.items():
+        if storage.kind == "feature":
+            remedy = f"give --storage a storage with it, as in TO+{storage.name}"
+            raise error(Code.WRONG_KIND, f"'{storage.name}' is a feature", remedy)
         if storage.kind != "storage":
             raise error(Code.WRONG_KIND, f"'{storage.name}' is a case", "give --storage a storage")
         if not case.storages:
@@ -23,22 +28,35 @@ def with_storages(case: Spec, chosen: Mapping[str, Spec]) -> Spec:
         if unit not in (EVERY_UNIT, *case.storages):
             remedy = suggest(unit, case.storages, f"its units are {listed(case.storages)}")
             raise error(Code.UNKNOWN_UNIT, f"'{case.name}' has no unit '{unit}'", remedy)
-    storages = {
-        unit: chosen.get(unit) or chosen.get(EVERY_UNIT) or own
-        for unit, own in case.storages.items()
-    }
-    if not chosen:
-        return case
-    swapped = replace(case, storages=storages)
-    if problems := check_spec(swapped):
+    storages = dict(case.storages)
+    for use in (each for each in case.statements if isinstance(each, Use)):
+        if other := chosen.get(use.name) or chosen.get(EVERY_UNIT):
+            storages[use.name] = _with_features_of(use, storages[use.name], other)
+    return _checked(replace(case, storages=storages)) if chosen else case
+
+
+def _with_features_of(use: Use, old: Spec, new: Spec) -> Spec:
+    """`new` with the features that the `use` names, less those that it has by name already."""
+    wanted = {each.name for each in use.features} - {each.name for each, _ in applications(new)}
+    features = {x.name: x for x, _ in reversed(list(applications(old))) if x.name in wanted}
+    problems = Problems()
+    ordered = [features[each.name] for each in use.features if each.name in features]
+    combined = with_features(new, ordered, problems)
+    problems.raise_any()
+    assert combined
+    return combined
+
+
+def _checked(case: Spec) -> Spec:
+    if problems := check_spec(case):
         raise StorError(*problems)
-    return swapped
+    return case
 
 
 def with_basic_storages(case: Spec) -> Spec | None:
     """The case with what each of its storages tightens, if any does."""
     basic = {unit: each.tightens for unit, each in case.storages.items() if each.tightens}
-    return with_storages(case, basic) if basic else None
+    return _checked(replace(case, storages={**case.storages, **basic})) if basic else None
 
 
 def claims(storage: Spec) -> list[tuple[str, str]]:

@@ -8,10 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from stordsl.errors import Location
 from stordsl.ir.expressions import Expr, Ref
 from stordsl.ir.model import Declaration, Kind, Statement
+
+SpecKind = Kind | Literal["feature"]
+PIECEWISE_FORM = "write 'constraint c[t]: y[t] == piecewise(x[t], k: x_at[k], y_at[k])'"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +39,25 @@ class Argument(Statement):
 @dataclass(frozen=True, kw_only=True)
 class Use(Declaration):
     storage: Ref
+    features: tuple[Ref, ...] = ()
     arguments: tuple[Argument, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Drop(Statement):
     name: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class DropExclusive(Statement):
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Addition(Statement):
+    name: str
+    indices: tuple[str, ...] = ()
+    term: Expr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,24 +79,31 @@ class Import(Statement):
 
 @dataclass(frozen=True, kw_only=True)
 class Definition(Statement):
-    """A storage or case as it is written."""
+    """A storage, case or feature as it is written."""
 
-    kind: Kind
+    kind: SpecKind
     name: str
     base: Ref | None = None
+    features: tuple[Ref, ...] = ()
     tightens: bool = False
     statements: tuple[Statement, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Spec:
-    """A storage or case with its inheritance resolved: no `Drop` or `Replace` is left."""
+    """A storage or case with its inheritance resolved: no `Drop` or `Replace` is left.
 
-    kind: Kind
+    A feature has its statements as they are written. `B+F+G` is a spec of that name, with B as its
+    `base` and two `features`; it is also the `base` of what `extends B with F, G`.
+    """
+
+    kind: SpecKind
     name: str
     description: str
     statements: tuple[Statement, ...] = field(repr=False)
     base: Spec | None = field(default=None, repr=False)
+    features: tuple[Spec, ...] = field(default=(), repr=False)
+    changes: tuple[Statement, ...] = field(default=(), repr=False)  # its own, as they are written
     tightens: Spec | None = field(default=None, repr=False)  # `base`, if it claims to tighten it
     storages: Mapping[str, Spec] = field(default_factory=dict, repr=False)  # by `use` name
     file: str = ""  # the absolute path; empty if bundled

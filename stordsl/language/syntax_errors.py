@@ -12,10 +12,11 @@ from stordsl.language.tree import SpecText
 END = "$END"
 STRAY = "STRAY"  # a character that starts no token
 
-FILE_KEYWORDS = frozenset({"IMPORT", "STORAGE", "CASE"})
+FILE_KEYWORDS = frozenset({"IMPORT", "STORAGE", "CASE", "FEATURE"})
 STATEMENT_KEYWORDS = frozenset(
     {"DROP", "REPLACE", "INDEX", "PARAM", "REQUIRE", "LET", "VAR", "BINARY", "INTEGER"}
     | {"INITIAL", "CYCLIC", "EXCLUSIVE", "CONSTRAINT", "USE", "MINIMIZE", "MAXIMIZE"}
+    | {"ADD", "COST"}
 )
 
 _WORDS = {
@@ -56,6 +57,8 @@ _FORMS = {
     "INDEX": 'index g = ["a", "b"]',
     "PARAM": "param price[t]: EUR/MWh = [5, 1]",
     "LET": "let stored[t] = charge[t] * dt[t]",
+    "COST": "cost wear[t]: money = wear_cost * drawn[t]",
+    "ADD": "add balance[t]: inflow[t] * dt[t]",
     "VAR": "var flow[t]: MW >= 0, <= limit",
     "BINARY": "binary on[g,t]",
     "INTEGER": "integer pumps[t] >= 0, <= 4",
@@ -125,7 +128,7 @@ def _expectation(expected: set[str], instead_of_statement: str) -> str:
     if "SUM" in expected:
         return "expected a number, a name or '('"
     if "STORAGE" in expected:
-        return "expected 'storage', 'case' or 'import'"
+        return "expected 'storage', 'case', 'feature' or 'import'"
     if "PARAM" in expected:
         return f"expected {instead_of_statement or 'a statement, such as param, var or constraint'}"
     return "expected " + " or ".join(word for name, word in _WORDS.items() if name in expected)

@@ -20,6 +20,7 @@ from stordsl.language import syntax
 
 _DOMAINS: dict[str, ir.Domain] = {"var": "continuous", "binary": "binary", "integer": "integer"}
 _LARGEST_UNIT_POWER = 100
+_MIRRORED = {"==": "==", "<=": ">=", ">=": "<="}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ SOURCE: ContextVar[SpecText] = ContextVar("source")
 
 Names = tuple[str, ...] | None
 Text = Token | None
+Features = tuple[e.Ref, ...] | None
 
 
 def _at(token: Token) -> Location:
@@ -59,6 +61,17 @@ def _head(name: Token, indices: Names, description: Text) -> dict[str, Any]:
     return {"name": str(name), "indices": indices or (), **described}
 
 
+def _as_curve(row: e.Compare) -> dict[str, Any] | None:
+    """The parts of `y == piecewise(...)`, written either way round."""
+    if len(row.operators) == 1 and (sign := row.operators[0]) in _MIRRORED:
+        for (y, call), operator in ((row.operands, sign), (row.operands[::-1], _MIRRORED[sign])):
+            if isinstance(call, e.Call) and call.index:
+                x, x_at, y_at = call.arguments
+                points = {"index": call.index, "x_at": x_at, "y_at": y_at}
+                return {"y": y, "operator": operator, "x": x, **points}
+    return None
+
+
 @v_args(inline=True)
 class Builder(Transformer[Token, Any]):
     """A method for each rule of the grammar."""
@@ -73,14 +86,15 @@ class Builder(Transformer[Token, Any]):
         self,
         kind: Token,
         name: Token,
-        base: tuple[Token, Token] | None,
+        base: tuple[Token, Token, Features] | None,
         description: Text,
         statements: tuple[ir.Statement, ...],
     ) -> syntax.Definition:
         return syntax.Definition(
-            kind=cast(ir.Kind, str(kind)),
+            kind=cast(syntax.SpecKind, str(kind)),
             name=str(name),
             base=base and e.Ref(str(base[1]), at=_at(base[1])),
+            features=(base and base[2]) or (),
             tightens=base is not None and base[0] == "tightens",
             description=_text(description),
             statements=statements,
@@ -90,13 +104,24 @@ class Builder(Transformer[Token, Any]):
     def _together(self, *parts: object) -> tuple[object, ...]:
         return parts
 
-    base = statements = bounds = bound = arguments = names = binders = _together
+    base = statements = bounds = bound = arguments = names = binders = operands = _together
+
+    def features(self, *names: Token) -> Features:
+        return tuple(e.Ref(str(name), at=_at(name)) for name in names)
 
     def replace(self, _: Token, statement: ir.Statement) -> syntax.Replace:
         return syntax.Replace(statement=statement, at=statement.at)
 
     def drop(self, _: Token, name: Token) -> syntax.Drop:
         return syntax.Drop(name=str(name), at=_at(name))
+
+    def drop_exclusive(self, _: Token, word: Token, names: tuple[Token, ...]) -> ir.Statement:
+        return syntax.DropExclusive(names=tuple(map(str, names)), at=_at(word))
+
+    def addition(
+        self, _: Token, name: Token, indices: Names, term: Expr, text: Text
+    ) -> syntax.Addition:
+        return syntax.Addition(**_head(name, indices, text), term=term)
 
     def broken(self, token: Token) -> syntax.Broken:
         return cast(syntax.Broken, token.value)
@@ -126,9 +151,9 @@ class Builder(Transformer[Token, Any]):
         return ir.Param(**head, maps_to=str(maps_to or ""), unit=unit, default=default)
 
     def let(
-        self, _: Token, name: Token, indices: Names, unit: Unit | None, body: Expr, text: Text
+        self, word: Token, name: Token, indices: Names, unit: Unit | None, body: Expr, text: Text
     ) -> ir.Let:
-        return ir.Let(**_head(name, indices, text), unit=unit, body=body)
+        return ir.Let(**_head(name, indices, text), unit=unit, body=body, is_cost=word == "cost")
 
     def variable(
         self,
@@ -163,8 +188,10 @@ class Builder(Transformer[Token, Any]):
 
     def constraint(
         self, _: Token, name: Token, indices: Names, where: Expr | None, row: Expr, text: Text
-    ) -> ir.Constraint | syntax.Broken:
+    ) -> ir.Declaration:
         head = _head(name, indices, text)
+        if isinstance(row, e.Compare) and (curve := _as_curve(row)):
+            return ir.Curve(**head, where=where, **curve)
         if isinstance(row, e.Compare):
             return ir.Constraint(**head, where=where, sides=row.operands, operators=row.operators)
         remedy = "write one comparison or chain, such as 'a <= b' or 'a <= b <= c'"
@@ -177,11 +204,13 @@ class Builder(Transformer[Token, Any]):
         name: Token,
         indices: Names,
         storage: Token,
+        features: Features,
         arguments: tuple[syntax.Argument, ...] | None,
         text: Text,
     ) -> syntax.Use:
         used = e.Ref(str(storage), at=_at(storage))
-        return syntax.Use(**_head(name, indices, text), storage=used, arguments=arguments or ())
+        head = _head(name, indices, text)
+        return syntax.Use(**head, storage=used, features=features or (), arguments=arguments or ())
 
     def argument(self, name: Token, value: Expr) -> syntax.Argument:
         return syntax.Argument(name=str(name), value=value, at=_at(name))
@@ -233,11 +262,11 @@ class Builder(Transformer[Token, Any]):
     def power(self, base: Expr, exponent: Expr) -> Expr:
         return e.Power(base, exponent, at=base.at)
 
-    def number(self, token: Token) -> Expr:
+    def number(self, token: Token, unit: Unit | None) -> Expr:
         value = float(token)
         if not isfinite(value):
             _complain(Code.OVERFLOW, "this number is too large", "use a number below 1e308", token)
-        return e.Number(value if isfinite(value) else 1.0, at=_at(token))
+        return e.Number(value if isfinite(value) else 1.0, unit, at=_at(token))
 
     def label(self, token: Token) -> Expr:
         return e.Label(_text(token), at=_at(token))
@@ -248,8 +277,22 @@ class Builder(Transformer[Token, Any]):
     def dotted(self, first: Token, *more: Token) -> Token:
         return first.update(value=".".join((first, *more)))
 
-    def call(self, name: Token, *arguments: Expr) -> Expr:
+    def call(self, name: Token, arguments: tuple[Expr, ...]) -> Expr:
         return e.Call(str(name), arguments, at=_at(name))
+
+    def curve(self, name: Token, head: tuple[Expr, ...], points: tuple[Expr, ...]) -> Expr:
+        """A `Call` with an index, until its constraint takes it apart."""
+        index = head[-1]
+        if name != "piecewise":
+            remedy = "only 'sum' and 'piecewise' run over an index; for the greatest of many, "
+            remedy += "bound a variable by each of them"
+            _complain(Code.SYNTAX, f"unexpected ':' in '{name}(...)'", remedy, name)
+        elif len(head) == len(points) == 2 and isinstance(index, e.Ref) and not index.subscripts:
+            return e.Call(str(name), (head[0], *points), index.name, at=_at(name))
+        else:
+            message = "'piecewise' takes an expression, an index and two coordinates"
+            _complain(Code.BAD_PIECEWISE, message, syntax.PIECEWISE_FORM, name)
+        return e.Invalid(at=_at(name))
 
     def sum(
         self, keyword: Token, binders: tuple[e.Binder, ...], where: Expr | None, body: Expr
@@ -289,7 +332,7 @@ class Builder(Transformer[Token, Any]):
 
     def unit_one(self, number: Token) -> Unit:
         if float(number) != 1:
-            remedy = "units are never converted: name the unit, as in 'kEUR'"
+            remedy = "name the unit, as in 'kEUR'"
             _complain(
                 Code.NUMBER_IN_UNIT, "the only number in a unit is 1, as in '1/h'", remedy, number
             )

@@ -82,8 +82,10 @@ class _Checker:
 
     def infer(self, expr: e.Expr) -> Inferred:
         match expr:
-            case e.Number():
-                return _Open.NUMBERS
+            case e.Number(_, unit):
+                return unit or _Open.NUMBERS
+            case e.Call(index=index) if index:
+                return NO_UNIT
             case e.IndexVar() | e.Label() | e.First() | e.Last():
                 return NO_UNIT
             case e.Ref(name, subscripts):
