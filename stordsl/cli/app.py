@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from stordsl.cli import generating, proving, solving, specs, sweeping
+from stordsl.cli import generating, plotting, proving, solving, specs, sweeping
 
 app = typer.Typer(
     add_completion=False,
@@ -46,4 +46,5 @@ app.command()(solving.solve)
 app.command()(solving.compare)
 app.command()(proving.verify)
 app.command()(proving.tighten)
+app.command("plot-hull")(plotting.plot_hull)
 app.command()(sweeping.sweep)
