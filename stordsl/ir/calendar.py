@@ -7,12 +7,11 @@ import re
 SPANS = ("year", "month", "week", "day")
 CLOCK_PARTS = ("hour", "weekday", "month")
 
-_BLOCK = re.compile(r"([0-9]{1,4}) ?(h|min)")
-_DAY = 24 * 60
+_BLOCK = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(h|min)")
 
 
-def block_minutes(span: str) -> int | None:
-    """The length of a block such as `4h` or `30min`; None unless such blocks fill a day."""
+def block_minutes(span: str) -> float | None:
+    """The length of a block such as `4h` or `30min`, if it is from a minute to a day."""
     found = _BLOCK.fullmatch(span)
-    minutes = int(found[1]) * (60 if found[2] == "h" else 1) if found else 0
-    return minutes if minutes and _DAY % minutes == 0 else None
+    minutes = float(found[1]) * (60 if found[2] == "h" else 1) if found else 0
+    return minutes if 1 <= minutes <= 24 * 60 else None

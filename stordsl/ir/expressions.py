@@ -141,6 +141,7 @@ class Calendar(Node):
     """`calendar(span)`: the group of each period. It stands only as a map's whole default."""
 
     span: str
+    start: str = ""  # an ISO date, from which periods count where the data has no timestamps
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,7 @@ class Param(Declaration):
     maps_to: str = ""  # the index whose members are its values
     derived: bool = False  # a `let` over data: data cannot set it
     widened: bool = False  # declared without `t`, and then given a series
+    passed: bool = field(default=False, compare=False)  # a `use` gave its default
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +117,7 @@ class Curve(Declaration):
 class Objective(Declaration):
     sense: Literal["minimize", "maximize"]
     body: Expr
+    added_costs: tuple[str, ...] = ()  # the costs whose sums are the last terms of `body`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +153,8 @@ class Model:
     description: str = ""
     indices: tuple[Index, ...] = ()
     params: tuple[Param, ...] = ()  # always holds `dt`, which must be positive
+    # The lets over data that read another period. They are written out wherever they are read.
+    macros: tuple[Param, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     variables: tuple[Variable, ...] = ()
     lets: tuple[Let, ...] = ()

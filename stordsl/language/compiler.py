@@ -56,6 +56,7 @@ def compile_spec(spec: Spec) -> ir.Model:
         description=spec.description,
         indices=tuple(draft.of_kind(ir.Index)),
         params=tuple(each for each in draft.of_kind(ir.Param) if not is_macro(draft, each)),
+        macros=tuple(each for each in draft.of_kind(ir.Param) if is_macro(draft, each)),
         requirements=tuple(draft.requirements),
         variables=tuple(draft.of_kind(ir.Variable)),
         lets=tuple(draft.of_kind(ir.Let)),

@@ -18,10 +18,13 @@ def add_costs(draft: Draft) -> None:
     if objective is None or not costs:
         return
     read = reachable(draft, {name for each in (objective, *costs) for name in names_read(each)})
-    terms = [_total(cost) for cost in costs if cost.name not in read]
+    added = {cost.name: _total(cost) for cost in costs if cost.name not in read}
+    terms = list(added.values())
     if objective.sense == "maximize":
         terms = [e.Negate(term, at=term.at) for term in terms]
-    draft.objective = replace(objective, body=e.plus(objective.body, *terms))
+    draft.objective = replace(
+        objective, body=e.plus(objective.body, *terms), added_costs=tuple(added)
+    )
 
 
 def _total(cost: ir.Let) -> e.Expr:

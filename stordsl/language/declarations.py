@@ -215,7 +215,7 @@ class _Declarer:
         value = self.names.value(argument.value, follows, param.maps_to, scope)
         if short:
             value = e.substitute(value, {k: e.IndexVar(x, x) for k, x in short.items()})
-        self.draft.declared[param.name] = replace(param, default=value, at=argument.at)
+        self.draft.declared[param.name] = replace(param, default=value, passed=True, at=argument.at)
 
     def _apply(self, statement: ir.Statement) -> None:
         match statement:

@@ -155,9 +155,7 @@ class _Heir:
             message = f"'add' cannot change '{name}', which takes no term"
             remedy = "add to a let, a constraint or the objective; restate others with 'replace'"
             if isinstance(target, Constraint):
-                message = (
-                    f"'{name}' is a chain of comparisons, so 'add' cannot tell which to change"
-                )
+                message = f"'{name}' is a chain, so 'add' cannot tell which comparison to change"
                 remedy = f"restate it with 'replace constraint {name}', or add a new constraint"
             self.report(Code.CANNOT_ADD, message, remedy, addition.at)
         elif addition.indices != target.indices:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 from stordsl.errors import Code, Location, Problems, listed, suggest
 from stordsl.ir import expressions as e
@@ -22,9 +24,8 @@ _CALENDAR_FORM = "write 'index d' and 'param day[t] in d = calendar(\"day\")'"
 Scope = Mapping[str, str]  # each bound name, and the index that it runs over
 
 
-def _word_in(call: e.Call) -> str:
-    word, *rest = call.arguments
-    return word.text if isinstance(word, e.Label) and not rest else ""
+def _words_in(call: e.Call) -> list[str]:
+    return [each.text if isinstance(each, e.Label) else "" for each in call.arguments]
 
 
 class Resolver:
@@ -287,20 +288,23 @@ class Resolver:
         return e.Choice(self.condition(call.arguments[0], scope), *branches, at=call.at)
 
     def _clock(self, call: e.Call, scope: Scope) -> Expr:
-        if (part := _word_in(call)) not in CLOCK_PARTS:
+        if len(words := _words_in(call)) != 1 or words[0] not in CLOCK_PARTS:
             remedy = f"write {', '.join(f'clock({quoted(each)})' for each in CLOCK_PARTS)}"
             return self.fail(Code.BAD_CALL, f"there is no '{expression(call)}'", remedy, call.at)
         if TIME not in scope:
             message = "'clock' reads the period 't', which is not bound here"
             remedy = "add 't' to the declaration's indices, or write 'sum(t: ...)'"
             return self.fail(Code.UNBOUND_INDEX, message, remedy, call.at)
-        return e.Clock(part, e.IndexVar(TIME, TIME, at=call.at), at=call.at)
+        return e.Clock(words[0], e.IndexVar(TIME, TIME, at=call.at), at=call.at)
 
     def _calendar(self, call: e.Call) -> Expr:
-        span = _word_in(call)
+        span, *rest = _words_in(call)
+        remedy = f'give {", ".join(map(quoted, SPANS))}, or a block of up to a day, such as "4h"'
         if span in SPANS or block_minutes(span):
-            return e.Calendar(span.replace(" ", ""), at=call.at)
-        remedy = f'give {", ".join(map(quoted, SPANS))}, or blocks that fill a day, such as "4h"'
+            remedy = 'a second argument is the first day, as in calendar("month", "2025-01-01")'
+            with suppress(ValueError):
+                (start,) = [date.fromisoformat(each).isoformat() for each in rest] or [""]
+                return e.Calendar(span, start, at=call.at)
         return self.fail(Code.BAD_CALL, f"there is no '{expression(call)}'", remedy, call.at)
 
     def _sum(self, total: e.Sum, scope: Scope) -> Expr:

@@ -68,8 +68,10 @@ def _print(expr: Expr) -> tuple[str, int]:
             return f"{function}({', '.join(map(expression, arguments))})", _ATOM
         case e.Choice():
             return f"if({', '.join(map(expression, e.children(expr)))})", _ATOM
-        case e.Clock(word) | e.Calendar(word):
-            return f"{type(expr).__name__.lower()}({quoted(word)})", _ATOM
+        case e.Clock(part):
+            return f"clock({quoted(part)})", _ATOM
+        case e.Calendar(span, start):
+            return f"calendar({', '.join(map(quoted, filter(None, (span, start))))})", _ATOM
         case e.Sum(binders, where, body):
             head = ", ".join(map(_binder, binders)) + _where(where)
             return f"sum({head}: {expression(body, _ADD)})", _ATOM
