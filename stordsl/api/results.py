@@ -45,15 +45,23 @@ class Result:
         """Each constraint's duals, if they were asked for."""
         return json_output.duals_of(self._outcome)
 
-    def to_pandas(self) -> Any:
-        """A row for each period, and a column for each entry of `values` and `duals`."""
+    def to_pandas(self, by: str = "t") -> Any:
+        """A row for each period, and a column for each entry of `values` and `duals`.
+
+        With the name of a map over time, such as "month", a row for each of its groups.
+        """
         from stordsl.reports.frames import schedule_frame
 
-        return schedule_frame(self._outcome)
+        return schedule_frame(self._outcome, by)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .json, .xlsx or .html file, as `solve -o` does."""
         _save(self._outcome, path, self._files_read)
+
+    def _repr_html_(self) -> str:
+        from stordsl.reports import notebook
+
+        return notebook.solved(self._outcome)
 
     def __str__(self) -> str:
         return text.solved(self._outcome)
@@ -79,6 +87,11 @@ class Comparison:
 
     def __bool__(self) -> bool:
         return self.agree  # so that `assert compare(...)` can fail
+
+    def _repr_html_(self) -> str:
+        from stordsl.reports import notebook
+
+        return notebook.compared(self._verdict)
 
     def __str__(self) -> str:
         return text.compared(self._verdict)

@@ -2,22 +2,39 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from stordsl.binding.instance import Instance
+from stordsl.errors import Code, error, listed
 from stordsl.ir.expressions import TIME
+from stordsl.reports.groups import Groups
 from stordsl.reports.moments import moments
-from stordsl.reports.quantities import duals_of, stacked, values_of
+from stordsl.reports.quantities import Quantity, duals_of, stacked, values_of
 from stordsl.solving.outcome import Outcome
 
 
-def schedule_frame(outcome: Outcome) -> Any:
-    quantities = [*values_of(outcome), *duals_of(outcome)]
+def schedule_frame(outcome: Outcome, by: str = TIME) -> Any:
+    """`by` names a map over time, or its index, for a row for each group."""
+    quantities, groups = [*values_of(outcome), *duals_of(outcome)], Groups(outcome.instance)
+    if by == TIME:
+        frame = _frame(groups.by_period(quantities), _periods(outcome.instance))
+        for place, grouping in enumerate(groups.used_by(quantities)):
+            frame.insert(place, grouping.name, grouping.labels())
+        return frame
+    for grouping in groups.groupings.values():
+        if by in (grouping.name, grouping.index):
+            rows = pd.Index(grouping.members, name=grouping.name)
+            return _frame(groups.by_group(quantities).get(grouping, []), rows)
+    known = listed([TIME, *(each.name for each in groups.groupings.values())])
+    raise error(Code.BAD_OPTION, f"{by!r} names no groups of periods", f"choose one of {known}")
+
+
+def _frame(quantities: Sequence[Quantity], rows: Any) -> Any:
     units = {label: each.unit for each in quantities for label in each.labels()}
-    figures = stacked(quantities, outcome.instance.periods)
-    frame = pd.DataFrame(figures, index=_periods(outcome.instance), columns=list(units))
+    frame = pd.DataFrame(stacked(quantities, len(rows)), index=rows, columns=list(units))
     frame.attrs["units"] = units
     return frame
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from stordsl.binding.instance import Instance
 from stordsl.ir.model import DT, Model
+from stordsl.reports.groups import Groups
 from stordsl.reports.moments import moments
 from stordsl.reports.quantities import Quantity, duals_of, inputs_of, numbers, values_of
 from stordsl.reports.text import money
@@ -16,6 +18,31 @@ from stordsl.solving.check.schedule import Schedule
 from stordsl.solving.outcome import Outcome
 
 _PLOTTED_ANYWAY = 4  # variables, in a case that has neither states nor exclusive flows
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A quantity, and how it is plotted."""
+
+    quantity: Quantity
+    kind: str  # value, dual or input; "by group" repeats a value or dual, with its groups' names
+    role: str | None = None  # the plot that shows it from the start
+    downward: bool = False
+
+
+def curves_of(outcome: Outcome) -> list[Curves]:
+    """What is over groups of periods is spread over the periods."""
+    model, groups = outcome.instance.model, Groups(outcome.instance)
+    values = values_of(outcome)
+    roles = _roles(model) | {each.name: "group" for each in values if groups.of(each)}
+    firsts = {each.names[0] for each in model.exclusives if len(each.names) == 2}
+    found = []
+    for each in groups.by_period(values):
+        role, least = roles.get(each.name), -1e-6 * np.abs(each.array).max(initial=0)
+        downward = role == "flow" and each.name in firsts and not (each.array < least).any()
+        found.append(Curves(each, "value", role, downward))
+    found += [Curves(each, "dual") for each in groups.by_period(duals_of(outcome))]
+    return found + [Curves(each, "input", "input") for each in inputs_of(outcome.instance)]
 
 
 def timeline(instance: Instance) -> dict[str, Any]:
@@ -33,19 +60,18 @@ def timeline(instance: Instance) -> dict[str, Any]:
 def run_data(label: str, outcome: Outcome) -> dict[str, Any]:
     model, worth = outcome.instance.model, outcome.solution.objective
     assert outcome.schedule and model.objective and worth is not None
-    roles = _roles(model)
-    downward = {each.names[0] for each in model.exclusives if len(each.names) == 2}
+    groups, results = Groups(outcome.instance), [*values_of(outcome), *duals_of(outcome)]
     quantities = [
-        *(_quantity(x, "value", roles.get(x.name), x.name in downward) for x in values_of(outcome)),
-        *(_quantity(x, "dual", None) for x in duals_of(outcome)),
-        *(_quantity(x, "input", "input") for x in inputs_of(outcome.instance)),
+        *(_quantity(each) for each in curves_of(outcome)),
+        *(_quantity(Curves(each, "by group")) for each in results if groups.of(each)),
     ]
     return {
         "title": f"{label} {'LP' if outcome.relaxed else 'MIP'}",
         "objective": f"{model.objective.name} {money(worth, model.objective.unit)}",
         "relaxed": outcome.relaxed,
         "quantities": quantities,
-        "starts": _starts(outcome.schedule),
+        "groups": [(each.name, each.labels()) for each in groups.used_by(results)],
+        "starts": starts_of(outcome.schedule),
         "indices": [(each.name, each.description or each.name) for each in model.indices],
         "simultaneous": _simultaneous(outcome.schedule),
     }
@@ -59,16 +85,15 @@ def _roles(model: Model) -> dict[str, str]:
     return roles or {each.name: "value" for each in timed[:_PLOTTED_ANYWAY]}
 
 
-def _quantity(
-    quantity: Quantity, kind: str, role: str | None, downward: bool = False
-) -> dict[str, Any]:
+def _quantity(curves: Curves) -> dict[str, Any]:
+    quantity = curves.quantity
     return {
         "name": quantity.name,
         "unit": quantity.unit,
         "description": quantity.description,
-        "kind": kind,
-        "role": role,
-        "downward": downward and role == "flow" and not (quantity.array < -1e-6).any(),
+        "kind": curves.kind,
+        "role": curves.role,
+        "downward": curves.downward,
         "timed": quantity.timed,
         "axes": list(quantity.axes.items()),
         "labels": quantity.labels(),
@@ -76,7 +101,7 @@ def _quantity(
     }
 
 
-def _starts(schedule: Schedule) -> list[tuple[str, list[float]]]:
+def starts_of(schedule: Schedule) -> list[tuple[str, list[float]]]:
     """Each state's entries before the first period."""
     reader = Reader(schedule.instance, schedule.variables)
     starts = []

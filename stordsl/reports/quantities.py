@@ -47,10 +47,10 @@ def values_of(outcome: Outcome) -> list[Quantity]:
     return [_quantity(instance, each.name, each, each.unit, array) for each, array in declared]
 
 
-def duals_of(outcome: Outcome) -> list[Quantity]:
+def duals_of(outcome: Outcome, naming: str = "dual of {}") -> list[Quantity]:
     return [
-        _quantity(outcome.instance, f"dual of {each.name}", each.constraint, each.unit, each.array)
-        for each in outcome.duals or ()
+        _quantity(outcome.instance, naming.format(x.name), x.constraint, x.unit, x.array)
+        for x in outcome.duals or ()
     ]
 
 

@@ -11,12 +11,14 @@ from stordsl.binding.instance import Array, Instance
 from stordsl.errors import Code, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.reports import json_output, text
+from stordsl.reports.groups import Grouping, Groups
 from stordsl.reports.inputs import input_lines
 from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 
 Cell = str | float | bool | None
+_Keys = list[tuple[str, Sequence[Cell]]]  # the columns that name the rows
 
 
 @dataclass(frozen=True)
@@ -36,15 +38,21 @@ class Table:
 
 def schedule_table(outcome: Outcome) -> Table:
     """All of an answer in one table."""
-    return _by_period("values", outcome.instance, [*values_of(outcome), *duals_of(outcome)])
+    quantities, groups = [*values_of(outcome), *duals_of(outcome)], Groups(outcome.instance)
+    keys = _period_keys(outcome.instance, groups.used_by(quantities))
+    return _by_row("values", keys, groups.by_period(quantities))
 
 
 def schedule_sheets(outcome: Outcome) -> list[Table]:
-    sheets = [_summary(outcome)]
+    sheets, groups = [_summary(outcome)], Groups(outcome.instance)
     for name, found in (("values", values_of(outcome)), ("duals", duals_of(outcome))):
         if timed := [each for each in found if each.timed]:
-            sheets.append(_by_period(name, outcome.instance, timed))
-        if timeless := [each for each in found if not each.timed]:
+            keys = _period_keys(outcome.instance, groups.used_by(found))
+            sheets.append(_by_row(name, keys, timed))
+        for grouping, grouped in groups.by_group(found).items():
+            keys = [(grouping.name, grouping.members)]
+            sheets.append(_by_row(f"{name} by {grouping.name}", keys, grouped))
+        if timeless := groups.timeless(found):
             sheets.append(_by_entry(f"{name} without t", timeless))
     return sheets
 
@@ -71,17 +79,22 @@ def heading(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def _by_period(name: str, instance: Instance, quantities: Sequence[Quantity]) -> Table:
+def _period_keys(instance: Instance, groupings: Sequence[Grouping]) -> _Keys:
+    keys: _Keys = [(TIME, range(1, instance.periods + 1))]
+    if instance.period_labels is not None:
+        keys.append(("timestamp", instance.period_labels))
+    return [*keys, *((each.name, each.labels()) for each in groupings)]
+
+
+def _by_row(name: str, keys: _Keys, quantities: Sequence[Quantity]) -> Table:
     headings = [heading(label, each.unit) for each in quantities for label in each.labels()]
-    if len(headings) * instance.periods > limits.ENTRIES:
-        size = f"{instance.periods:,} rows by {len(headings):,} columns"
+    names, columns = zip(*keys, strict=True)
+    cells = list(zip(*columns, strict=True))
+    if len(headings) * len(cells) > limits.ENTRIES:
+        size = f"{len(cells):,} rows by {len(headings):,} columns"
         message = f"the table would have {size}, over the limit of {limits.ENTRIES:,} cells"
         raise error(Code.TOO_LARGE_FOR_FORMAT, message, "write a .json file")
-    keys: dict[str, Sequence[Cell]] = {TIME: range(1, instance.periods + 1)}
-    if instance.period_labels is not None:
-        keys["timestamp"] = instance.period_labels
-    cells = list(zip(*keys.values(), strict=True))
-    return Table(name, [*keys, *headings], cells, stacked(quantities, instance.periods))
+    return Table(name, [*names, *headings], cells, stacked(quantities, len(cells)))
 
 
 def _by_entry(name: str, quantities: Sequence[Quantity]) -> Table:

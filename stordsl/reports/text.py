@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from itertools import groupby
-from math import prod
 
-import numpy as np
-
-from stordsl.binding.instance import Array, Instance
+from stordsl.binding.instance import Instance
 from stordsl.ir.units import Unit
 from stordsl.reports.inputs import input_lines
-from stordsl.reports.layout import amount, table
+from stordsl.reports.layout import table
+from stordsl.reports.quantities import duals_of, values_of
+from stordsl.reports.text_tables import value_tables
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.drivers.highs_run import relative_gap
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 
-_MOST_SERIES = 40  # beyond this, one line sums up all members of a variable
-_PERIODS_ACROSS, _PERIODS_DOWN, _SERIES_ACROSS = 8, 48, 8
 _MOST_CULPRITS = 40
-
-Quantity = tuple[str, tuple[str, ...], Unit | None, Array]  # name, indices, unit, values
 
 
 def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
@@ -52,7 +46,7 @@ def title_of(outcome: Outcome) -> str:
 def money(value: float, unit: Unit | None = None) -> str:
     size = abs(value)
     digits = f"{value + 0.0:.2f}" if size >= 1e4 else f"{value + 0.0:.4f}"
-    return f"{f'{value:.4g}' if 1e-9 < size < 0.01 else digits} {unit or ''}".rstrip()
+    return f"{f'{value:.4g}' if 0 < size < 0.01 else digits} {unit or ''}".rstrip()
 
 
 def solved(outcome: Outcome) -> str:
@@ -61,13 +55,9 @@ def solved(outcome: Outcome) -> str:
     parts = [f"{title_of(outcome)}\n{table(lines, left=2)}"]
     if outcome.explanation:
         parts.append(explained(outcome.explanation, instance))
-    if outcome.schedule:
-        arrays = outcome.schedule.arrays
-        lets = (let for let in instance.model.lets if not (let.timed and let.owner))
-        shown = (*instance.model.variables, *lets)
-        parts += _tables(instance, [(x.name, x.indices, x.unit, arrays[x.name]) for x in shown], "")
-    duals = [(d.name, d.constraint.indices, d.unit, d.array) for d in outcome.duals or ()]
-    return "\n\n".join([*parts, *_tables(instance, duals, "dual of")])
+    inner = {let.name for let in instance.model.lets if let.timed and let.owner}
+    parts += value_tables(instance, [x for x in values_of(outcome) if x.name not in inner], "")
+    return "\n\n".join([*parts, *value_tables(instance, duals_of(outcome, "{}"), "dual of")])
 
 
 def explained(explanation: Explanation, instance: Instance) -> str:
@@ -107,15 +97,22 @@ def run_rows(verdict: Verdict) -> list[list[str]]:
 
 
 def compared(verdict: Verdict) -> str:
-    parts = []
-    if verdict.runs:
-        model = verdict.runs[0][1].instance.model
-        assert model.objective
-        unit = f" in {model.objective.unit}" if model.objective.unit else ""
-        parts.append(f"{model.name}: {model.objective.name}{unit}\n\n{table(run_rows(verdict))}")
+    parts = [f"{compared_what(verdict)}\n\n{table(run_rows(verdict))}"] if verdict.runs else []
+    return "\n\n".join([*parts, "\n".join([*findings(verdict), conclusion(verdict)])])
+
+
+def compared_what(verdict: Verdict) -> str:
+    if not verdict.runs:
+        return ""
+    model = verdict.runs[0][1].instance.model
+    assert model.objective
+    unit = f" in {model.objective.unit}" if model.objective.unit else ""
+    return f"{model.name}: {model.objective.name}{unit}"
+
+
+def findings(verdict: Verdict) -> list[str]:
     lines = [f"Skipped {name}: {why}." for name, why in verdict.skipped.items()]
-    lines += [f"FAILED: {failure}" for failure in verdict.failures]
-    return "\n\n".join([*parts, "\n".join([*lines, conclusion(verdict)])])
+    return lines + [f"FAILED: {failure}" for failure in verdict.failures]
 
 
 def conclusion(verdict: Verdict) -> str:
@@ -134,47 +131,3 @@ def _cell(run: Outcome | None) -> str:
     if run.solution.objective is None:
         return run.solution.status
     return money(run.solution.objective) + (" (limit)" if run.solution.status == "feasible" else "")
-
-
-def _tables(instance: Instance, quantities: Sequence[Quantity], title: str) -> Iterator[str]:
-    timed = [each for each in quantities if "t" in each[1]]
-    single = list(_series(instance, [each for each in quantities if "t" not in each[1]]))
-    if any(values.size > 1 for _, _, values in single):
-        yield _spreads(single, title)
-    elif single:
-        cells = ([name, unit, amount(values.item())] for name, unit, values in single)
-        yield table([[title, "unit", "value"], *cells], left=2)
-    series, periods = list(_series(instance, timed)), instance.periods
-    if not series:
-        return
-    labels = instance.period_labels or [str(period + 1) for period in range(periods)]
-    each_in_full = all(values.ndim == 1 for _, _, values in series)
-    if each_in_full and periods <= _PERIODS_ACROSS and not instance.period_labels:
-        cells = ([name, unit, *map(amount, values)] for name, unit, values in series)
-        yield table([[title, "unit", *(f"t={label}" for label in labels)], *cells], left=2)
-    elif each_in_full and periods <= _PERIODS_DOWN and len(series) <= _SERIES_ACROSS:
-        columns = ([name, unit, *map(amount, values)] for name, unit, values in series)
-        yield table(list(zip([title, "period", *labels], *columns, strict=True)))
-    else:
-        yield _spreads(series, title) + "\n\n-o FILE and --json hold every value."
-
-
-def _series(instance: Instance, quantities: Sequence[Quantity]) -> Iterator[tuple[str, str, Array]]:
-    """A line for each member, or for each name if that would be too many."""
-    axes = [tuple(index for index in indices if index != "t") for _, indices, _, _ in quantities]
-    apart = sum(prod(instance.shape(each)) for each in axes) <= _MOST_SERIES
-    for (name, _, unit, array), named in zip(quantities, axes, strict=True):
-        if apart:
-            for place in np.ndindex(instance.shape(named)):
-                yield instance.entry(name, named, place), str(unit or ""), np.asarray(array[place])
-        elif array.size:
-            yield f"{name}[{','.join(named)}]".removesuffix("[]"), str(unit or ""), array
-
-
-def _spreads(series: Sequence[tuple[str, str, Array]], title: str) -> str:
-    rows = [[title, "unit", "least", "mean", "most"]]
-    for name, unit, values in series:
-        known = values[~np.isnan(values)]
-        figures = (known.min(), known.mean(), known.max()) if known.size else (np.nan,) * 3
-        rows.append([name, unit, *map(amount, figures)])
-    return table(rows, left=2)

@@ -21,6 +21,7 @@ SHEET_ROWS, SHEET_COLUMNS, CELL_LETTERS = 1_048_576, 16_384, 32_767
 
 # What XML cannot hold is written `_x0007_`, so text that already looks like that is escaped too.
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_NAME_LETTERS = 26  # of the 31 that the name of a sheet may have
 _NARROWEST, _WIDEST = 10, 60
 
 
@@ -29,7 +30,9 @@ def write_workbook(tables: Sequence[Table], stream: BinaryIO) -> None:
     try:
         for table in tables:
             for number, (header, rows) in enumerate(_parts(table), 1):
-                sheet = book.create_sheet(table.name + f" ({number})" * (number > 1))
+                sheet = book.create_sheet(
+                    table.name[:_NAME_LETTERS] + f" ({number})" * (number > 1)
+                )
                 _lay_out(sheet, table, header)
                 sheet.append([_bold(_cell(sheet, name)) for name in header])
                 for row in rows:

@@ -1,6 +1,13 @@
 // The grid of plots, a column for each run, and the toolbar that steers them all.
 
-const ROLES = { state: "State", flow: "Flows", input: "Input", value: "Values", dual: "Duals" };
+const ROLES = {
+  state: "State",
+  flow: "Flows",
+  group: "By group of periods",
+  input: "Input",
+  value: "Values",
+  dual: "Duals",
+};
 const COLOURS = [
   "#1f6fb2",
   "#1a9a6c",
@@ -11,7 +18,7 @@ const COLOURS = [
   "#c2559b",
   "#6b8e23",
 ];
-const FIRST_COLOUR = { state: 0, flow: 1, input: 3, value: 4, dual: 5 };
+const FIRST_COLOUR = { state: 0, flow: 1, group: 6, input: 3, value: 4, dual: 5 };
 const SPANS = { Month: 31 * 24, Week: 7 * 24, Day: 24 };
 
 class Plots {
@@ -66,7 +73,8 @@ class Plots {
         line.colour = colours.get(line.name) ?? next;
         colours.set(line.name, line.colour);
       }
-      return new Panel(this, { title: ROLES[role], unit }, lines, marks[column]);
+      const by = run.groups.length === 1 && `By ${run.groups[0][0]}`;
+      return new Panel(this, { title: (role === "group" && by) || ROLES[role], unit }, lines, marks[column]);
     });
   }
 
@@ -174,7 +182,9 @@ class Plots {
     const steps = stepSize > 1 ? ` \u00b7 mean and range of each ${stepSize} periods` : "";
     const view = `t = ${first + 1} to ${last + 1}${from}${steps}`;
     const cursor = document.getElementById("cursor");
-    cursor.value = x === null ? view : timeline.name(timeline.periodAt(x));
+    const t = timeline.periodAt(x);
+    const groups = this.shown[0].groups.map(([name, labels]) => ` \u00b7 ${name} ${labels[t]}`);
+    cursor.value = x === null ? view : timeline.name(t) + groups.join("");
     this.panels.flat().forEach((panel) => panel.point(x));
   }
 

@@ -68,12 +68,14 @@ class Values {
   // The same table as `-o FILE.csv` gives.
   csv() {
     const { periods, labels } = this.timeline;
-    const entries = this.entries(this.run.quantities.filter(({ kind }) => kind !== "input"));
+    const results = this.run.quantities.filter(({ kind }) => kind === "value" || kind === "dual");
+    const keys = [...(labels ? [["timestamp", labels]] : []), ...this.run.groups];
+    const entries = this.entries(results);
     const names = entries.map(({ label, unit }) => (unit ? `${label} (${unit})` : label));
-    const lines = [["t", ...(labels ? ["timestamp"] : []), ...names].map(csvText)];
+    const lines = [["t", ...keys.map(([name]) => name), ...names].map(csvText)];
     for (let t = 0; t < periods; t++) {
       const figures = entries.map(({ timed, values }) => values[timed ? t : 0]);
-      lines.push([t + 1, ...(labels ? [csvText(labels[t])] : []), ...figures]);
+      lines.push([t + 1, ...keys.map(([, cells]) => csvText(cells[t])), ...figures]);
     }
     return lines.map((cells) => cells.join(",") + "\r\n").join("");
   }

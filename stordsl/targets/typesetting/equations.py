@@ -68,6 +68,17 @@ class Part:
     requirements: Block
     exclusives: Sequence[tuple[Sequence[Math], str]]
 
+    @property
+    def blocks(self) -> dict[str, Block]:
+        """By title, in the order of the page."""
+        return {
+            "Objective": self.objective,
+            "Constraints": self.constraints,
+            "Bounds and domains": self.domains,
+            "Definitions": self.definitions,
+            "Conditions on the data": self.requirements,
+        }
+
 
 class Equations:
     def __init__(self, model: ir.Model, formulas: Formulas, relax: bool) -> None:

@@ -6,9 +6,12 @@ What would be too wide for a fraction or a script is set on the line, where it c
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import Expr
+from stordsl.ir.functions import FUNCTIONS
+from stordsl.ir.units import NO_UNIT
 from stordsl.language.printer import number as spec_number
 from stordsl.targets.typesetting import text
 from stordsl.targets.typesetting.pieces import (
@@ -28,7 +31,9 @@ _OR, _AND, _NOT, _COMPARE, _ADD, _SUM, _PRODUCT, _POWER, _ATOM = range(9)
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 _WIDEST_FRACTION = 210.0
 _WIDEST_SCRIPT = 120.0
+_WIDEST_CASES, _MOST_CASES = 230.0, 12
 _LONGEST_LIST = 200
+_OWN_COMMANDS = {"min": r"\min", "max": r"\max"}
 
 
 def related(left: Math, relation: str, right: Math) -> Math:
@@ -43,9 +48,8 @@ def number(value: float) -> Math:
     return atom(f"{factor}10^{{{int(exponent)}}}", text.width(digits + exponent) + 22)
 
 
-def _operator(name: str, arguments: Sequence[Math], brackets: Sequence[str] = "()") -> Math:
-    command = f"\\{name}" if name in ("min", "max") else rf"\operatorname{{{name}}}"
-    return enclosed(with_commas(arguments), *brackets).after(command, text.width(name) + 2)
+def _operator(name: str, arguments: Sequence[Math]) -> Math:
+    return enclosed(with_commas(arguments)).after(rf"\operatorname{{{name}}}", text.width(name) + 2)
 
 
 class Formulas:
@@ -71,9 +75,12 @@ class Formulas:
 
     def _print(self, expr: Expr) -> tuple[Math, int]:
         match expr:
-            case e.Number(value):
-                plain = _PRODUCT if "e" in spec_number(value) else _ATOM
-                return number(value), _ADD if value < 0 else plain
+            case e.Number(value, unit):
+                math, plain = number(value), _PRODUCT if "e" in spec_number(value) else _ATOM
+                if unit not in (None, NO_UNIT):
+                    spelt = self.symbols.words(str(unit).replace("*", "·"))
+                    math, plain = math.before(rf"\,{spelt.tex}", spelt.width + 2), _PRODUCT
+                return math, _ADD if value < 0 else plain
             case e.Label(member):
                 return self.symbols.member(member), _ATOM
             case e.IndexVar(name):
@@ -87,16 +94,25 @@ class Formulas:
                 return self.entry(name, [self.of(each) for each in subscripts]), strength
             case e.Negate(operand):
                 return self.of(operand, _SUM).after("-", 8.0), _ADD
-            case e.Add((first, *rest)):
-                return row([self.of(first, _ADD), *map(self._later_term, rest)]), _ADD
+            case e.Add(terms):
+                return row([self.of(terms[0], _ADD), *map(self._later_term, terms[1:])]), _ADD
             case e.Product():
                 return self._product(expr)
             case e.Power(base, exponent):
                 return self._power(base, exponent), _POWER
-            case e.Call("abs", (argument,)):
-                return enclosed(self.of(argument), r"\lvert ", r"\rvert "), _ATOM
             case e.Call(function, arguments):
-                return _operator(function, [self.of(x) for x in arguments], (r"\{", r"\}")), _POWER
+                return self._call(function, arguments)
+            case e.Choice():
+                return self._choice(expr), _ATOM
+            case e.Clock(part, period):
+                return _operator(part, [self.of(period)]), _POWER
+            case e.Calendar(span):
+                group = self.symbols.words(
+                    f"the {span} of " if span.isalpha() else f"the {span} block of "
+                )
+                return row([group, self.symbols.index(e.TIME)]), _ADD
+            case e.Truth(holds):
+                return self.symbols.words(str(holds).lower()), _ATOM
             case e.Sum():
                 total = e.substitute(expr, {}, avoid=e.free_names(expr))  # as in `t in 1 .. t`
                 assert isinstance(total, e.Sum)
@@ -115,7 +131,34 @@ class Formulas:
                 return self.of(operand, _ADD).after(r"\text{not }", 18.0), _NOT
             case e.ListOf():
                 return self._list(expr), _ATOM
-        raise AssertionError(f"not an expression of a checked model: {expr}")
+            case e.Invalid():
+                raise AssertionError("a checked model holds no fault")
+        assert_never(expr)
+
+    def _call(self, function: str, arguments: Sequence[Expr]) -> tuple[Math, int]:
+        before, after = FUNCTIONS[function].latex
+        name, opening = before.split("}", 1) if "}" in before else ("", before)
+        math = enclosed(with_commas([self.of(each) for each in arguments]), opening, after)
+        if not name:
+            return math, _ATOM
+        return math.after(
+            _OWN_COMMANDS.get(function, f"{name}}}"), text.width(function) + 2
+        ), _POWER
+
+    def _choice(self, choice: e.Choice) -> Math:
+        branches: list[tuple[Math, Math]] = []
+        rest: Expr = choice
+        while isinstance(rest, e.Choice):
+            branches.append(
+                (self.of(rest.then), self.of(rest.condition).after(r"\text{if }", 10.0))
+            )
+            rest = rest.otherwise
+        branches.append((self.of(rest), self.symbols.words("otherwise")))
+        width = sum(max(each.width for each in column) for column in zip(*branches, strict=True))
+        if width > _WIDEST_CASES or len(branches) > _MOST_CASES:
+            return _operator("if", [self.of(each) for each in e.children(choice)])
+        rows = r" \\ {}".join(f"{value.tex} & {when.tex}" for value, when in branches)
+        return atom(rf"\begin{{cases}} {rows} \end{{cases}}", width + 24, tall=True)
 
     def _later_term(self, term: Expr) -> Math:
         if isinstance(term, e.Negate):

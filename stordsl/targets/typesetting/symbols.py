@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from stordsl.ir import model as ir
@@ -12,6 +13,8 @@ from stordsl.targets.typesetting.pieces import SCRIPT_SCALE, Math, atom
 
 _LONGEST_WORD = 24  # letters, in a formula; the table of symbols has the whole name
 _WIDEST_SYMBOL = 150.0
+
+InMath = Callable[[str, str], str]  # sets any text in a font, such as "rm", within a formula
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,8 @@ class Symbol:
 class Symbols:
     """Data is upright, decisions are italic, and members are sans-serif."""
 
-    def __init__(self, model: ir.Model) -> None:
+    def __init__(self, model: ir.Model, in_math: InMath = text.in_math) -> None:
+        self._in_math = in_math
         self._taken: set[str] = set()
         self._short_forms: dict[str, str] = {}
         self._indices: dict[str, Math] = {}
@@ -44,7 +48,7 @@ class Symbols:
         for declared in model.symbols.values():
             if declared.name != ir.DT:
                 self.declared[declared.name] = self._claim(self._forms(declared))
-        periods = [Symbol(atom("T", 7.5)), Symbol(atom(r"|\mathcal{T}|", 14.0))]
+        periods = [Symbol(atom("T", 7.5)), Symbol(atom(r"\lvert\mathcal{T}\rvert", 14.0))]
         self.last = self._claim(periods).stem
 
     def index(self, name: str) -> Math:
@@ -56,8 +60,12 @@ class Symbols:
     def member(self, name: str) -> Math:
         shown = self.short_form(name)
         if re.fullmatch(r"\w+", name):
-            return atom(rf"\textsf{{{text.escaped(shown)}}}", text.width(shown))
-        return atom(rf"\textsf{{``{text.escaped(shown)}{{}}''}}", text.width(shown) + 10)
+            return atom(self._in_math(shown, "sf"), text.width(shown))
+        return atom(self._in_math(f"“{shown}”", "sf"), text.width(shown) + 10)
+
+    def words(self, words: str) -> Math:
+        shown = self.short_form(words)
+        return atom(self._in_math(shown, "rm"), text.width(shown))
 
     def short_form(self, name: str) -> str:
         """A long name is cut and numbered."""
@@ -108,5 +116,6 @@ class Symbols:
         tex, width = text.escaped(shown), text.width(shown) + 1
         if re.fullmatch("[a-zA-Z]", tex) and font == "it":
             return atom(tex, width)
-        mode = "math" if re.fullmatch("[a-zA-Z0-9]+", tex) else "text"
-        return atom(rf"\{mode}{font}{{{tex}}}", width)
+        if re.fullmatch("[a-zA-Z0-9]+", tex):
+            return atom(rf"\math{font}{{{tex}}}", width)
+        return atom(self._in_math(shown, font), width)

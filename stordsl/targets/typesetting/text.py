@@ -62,6 +62,10 @@ def escaped(text: str) -> str:
     return re.sub(r"([-, ])(?=\1)", r"\1{}", tex)  # or pairs would merge into one sign
 
 
+def in_math(text: str, font: str) -> str:
+    return rf"\text{font}{{{escaped(text)}}}"
+
+
 def _printed(letter: str) -> str | None:
     if letter in _COMMANDS:
         return _COMMANDS[letter]

@@ -40,7 +40,7 @@ def printed(statements, **options):
         ("sum(k in t - 2 .. t: x[k])", r"\sum_{\substack{k\inT\\{}t-2\lek\let}}x_{k}"),
         ("sum(t in 1 .. t: x[t])", r"{}1\let2\let}}x_{t2}"),
         ('sum(g where g != "a": z[bus[g],t])', r"g\ne\textsf{a}}}z_{bus_{g},t}"),
-        ('y["b c",t]', r"y_{\textsf{``bc{}''},t}"),
+        ('y["b c",t]', r"y_{\textsf{“bc”},t}"),
     ],
 )
 def test_expression(expression, expected):
@@ -86,7 +86,7 @@ def test_names_that_would_look_alike_get_different_symbols():
     document = written("latex", spec)
     symbols = re.findall(r"^(?:\\resizebox.*?)?\$(.*)\$\}? & ", document, re.MULTILINE)
     assert len(symbols) == len(set(symbols)) == 40
-    assert r"T_{|\mathcal{T}|}" in document
+    assert r"T_{\lvert\mathcal{T}\rvert}" in document
 
 
 def test_letters_that_the_fonts_lack_are_shown_and_reported():

@@ -1,0 +1,28 @@
+"""The spec that `load` returns, which a notebook shows as typeset equations."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from functools import lru_cache
+
+from stordsl.language.compiler import compile_spec
+from stordsl.language.syntax import Spec
+
+
+class TypesetSpec(Spec):
+    def _repr_markdown_(self) -> str:
+        from stordsl.targets.typesetting.markdown import as_markdown
+
+        return as_markdown(compile_spec(self))
+
+    def _repr_latex_(self) -> str:
+        from stordsl.targets.typesetting.markdown import as_formula
+
+        return as_formula(compile_spec(self))
+
+
+@lru_cache(maxsize=64)  # the compiler knows a spec by its identity, and so need not start anew
+def typeset(spec: Spec) -> Spec:
+    if isinstance(spec, TypesetSpec):
+        return spec
+    return TypesetSpec(**{each.name: getattr(spec, each.name) for each in fields(spec)})
