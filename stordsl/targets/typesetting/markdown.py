@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from stordsl.ir import model as ir
@@ -26,7 +26,7 @@ _WIDEST_DEFAULT = 160.0
 
 def as_markdown(model: ir.Model) -> str:
     equations = _equations(model)
-    kinds = {
+    kinds: dict[str, Sequence[ir.Symbol]] = {
         "Parameters": [each for each in model.params if not each.derived],
         "Variables": model.variables,
     }
