@@ -16,7 +16,7 @@ from stordsl.binding.instance import Array, Instance
 from stordsl.binding.layers import Layer, Layers
 from stordsl.binding.members import calendar_of, labels_of, numbered
 from stordsl.binding.period_lengths import check_dt
-from stordsl.binding.requirements import check_requirement, positive_dt
+from stordsl.binding.requirements import cautions, check_requirement, positive_dt
 from stordsl.binding.supplied import check_shapes, merge
 from stordsl.data.dataset import Dataset
 from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed
@@ -80,6 +80,7 @@ class _Binder:
         instance = replace(instance, given=self.supplied.given)
         self._check(has_horizon=bool(periods))
         notes = [*self.model.notes, *self.supplied.notes, *dict.fromkeys(self.layers.notes)]
+        notes += cautions(self.evaluator) if periods else []
         return replace(
             instance,
             members={index.name: self.members[index.name] for index in self.model.indices},
@@ -271,6 +272,14 @@ class _Binder:
             return self._series(param, piece, source).reshape(*ones[1:], -1)
         if isinstance(source, e.Calendar):
             found = groups(source, self.evaluator.instance)
+            if (
+                source.start
+                and self.evaluator.instance.period_starts is None
+                and self._has_series()
+            ):
+                self.layers.notes.append(
+                    f"the data has no timestamps, so '{param.name}' counts from {source.start}"
+                )
             return self._positions(param, found.names, found.of_period).reshape(*ones[1:], -1)
         if isinstance(source, e.Expr):
             return self.evaluator.number(source, self.evaluator.frame(param.indices, piece.at))
@@ -280,6 +289,10 @@ class _Binder:
             return positions.reshape(*ones[1:], -1) if ones else positions.reshape(())
         block = np.asarray(source, float)
         return block.reshape(*ones[1:], -1) if block.ndim else block.reshape(ones)
+
+    def _has_series(self) -> bool:
+        given = (self.supplied.given.get(each.name) for each in self.model.params if each.timed)
+        return any(isinstance(value, list | dict | np.ndarray) for value in given)
 
     def _positions(self, param: Param, labels: Sequence[str], of_period: Array) -> Array:
         """Where the label of each period stands among the members that a map leads into."""

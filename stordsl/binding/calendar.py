@@ -5,7 +5,7 @@ Without timestamps, time is the elapsed `dt` from a midnight. That tells days, b
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Groups:
 
 def groups(calendar: Calendar, instance: Instance) -> Groups:
     span, starts = calendar.span, instance.period_starts
+    if starts is None and calendar.start:
+        starts = np.datetime64(calendar.start, "s") + _seconds(instance, calendar)
     if starts is None and span in ("year", "month", "week"):
         raise _needs_timestamps(calendar, f'calendar("{span}")')
     if starts is not None and span in _NUMPY_UNIT:
@@ -34,7 +36,7 @@ def groups(calendar: Calendar, instance: Instance) -> Groups:
         days = starts.astype("datetime64[D]")
         keys = days - _weekdays(days) + 1
     else:
-        seconds = _seconds(instance, calendar)
+        seconds = _seconds(replace(instance, period_starts=starts), calendar)
         keys = seconds - seconds % _DAY % _block_seconds(span)
     distinct, first, found = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(first)  # a typical year takes its months from different years

@@ -24,10 +24,19 @@ def check_requirement(requirement: Requirement, evaluator: Evaluator) -> None:
         if broken.any():
             first = np.unravel_index(np.argmax(broken), broken.shape)
             values = _values_read(condition, evaluator, requirement.indices, tuple(map(int, first)))
-            message = f"the data breaks 'require {expression(condition)}'"
+            message = requirement.complaint or f"the data breaks 'require {expression(condition)}'"
             message += evaluator.when(condition, broken, frame) + (values and f": {values}")
             remedy = "change these values, in the spec, in the data or with --set"
             raise error(Code.REQUIRE_BROKEN, message, remedy, condition.at or requirement.at)
+
+
+def cautions(evaluator: Evaluator) -> list[str]:
+    """The notes that the model asks for where the data breaks a condition."""
+    return [
+        each.complaint
+        for each in evaluator.instance.model.cautions
+        if not evaluator.condition(each.condition, evaluator.frame(each.indices), True).all()
+    ]
 
 
 def _values_read(

@@ -22,8 +22,7 @@ def unread_params(core: Core, instance: Instance) -> list[str]:
     return [
         param.name
         for param in core.model.params
-        if (getattr(param, "passed", False) or param.name in instance.given)
-        and param.name not in read
+        if (param.passed or param.name in instance.given) and param.name not in read
         if param.name != DT or instance.period_labels is None  # the timestamps may have given it
     ]
 
