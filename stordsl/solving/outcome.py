@@ -5,11 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from stordsl.binding.instance import Instance
+from stordsl.ir.model import Exclusive
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.scaling import Scaling
 from stordsl.solving.check.schedule import Schedule, Violation
 from stordsl.solving.diagnosis.duals import Dual
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.protocol import Extension, Solution
+
+
+@dataclass(frozen=True)
+class Rolled:
+    """How a rolling horizon went. Its fields are keys of `--json`."""
+
+    ahead: str  # as `36h`, or `36` for periods
+    keep: str
+    steps: int  # that were kept
+    periods_kept: int
+    periods: int  # of the whole case; more than were kept if it stopped early
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,8 @@ class Outcome:
     violations: tuple[Violation, ...] = ()  # of the schedule; only the harness sees any
     explanation: Explanation | None = None
     duals: tuple[Dual, ...] | None = None
+    scaling: Scaling | None = None  # under which it was solved
+    rolled: Rolled | None = None
 
     @property
     def instance(self) -> Instance:
@@ -35,6 +50,20 @@ class Outcome:
         return self.solution.extension or self.matrix
 
     @property
+    def broken_exclusives(self) -> list[Exclusive]:
+        """Those that a schedule breaks although nothing was relaxed."""
+        if self.relaxed or self.schedule is None:
+            return []
+        exclusives = self.instance.model.exclusives
+        return [each for each in exclusives if self.schedule.simultaneous(each).any()]
+
+    @property
     def notes(self) -> tuple[str, ...]:
         stopped = ["the solve was stopped by Ctrl-C"] if self.solution.interrupted else []
-        return (*self.instance.notes, *self.matrix.notes, *self.solution.notes, *stopped)
+        warnings = [
+            f"this schedule cannot be run: {' and '.join(each.names)} flow at once, and no row"
+            " enforces their `exclusive`; --repair finds a schedule that keeps them apart"
+            for each in self.broken_exclusives
+        ]
+        found = (*self.instance.notes, *self.matrix.notes, *self.solution.notes)
+        return tuple(dict.fromkeys((*found, *warnings, *stopped)))

@@ -9,6 +9,7 @@ from typing import Literal
 from stordsl.binding.instance import Array
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.program import Program
+from stordsl.matrix.scaling import Scaling
 from stordsl.system.progress import Report, silent
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "limit"]
@@ -21,6 +22,7 @@ class Options:
     time_limit: float | None = None
     solver: str = "highs"
     report: Report = silent
+    scaling: Scaling | None = None  # that the back end's matrix has been given
 
     def after(self, seconds: float) -> Options:
         """These options with that much less time left."""
@@ -58,6 +60,7 @@ class Solution:
         return self.status in ("feasible", "limit") and not self.complete
 
 
-# A back end that runs generated source takes only the instance and the columns' order from the
-# matrix. The matrix has passed every check on its numbers, and has at least one column.
+# A back end is given a scaled matrix, and answers in its units. One that runs generated source
+# takes only the instance and the columns' order from it. The matrix has passed every check on its
+# numbers, and has at least one column.
 Backend = Callable[[Matrix, Options], Solution]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from functools import partial
+from math import prod
 
 import numpy as np
 
@@ -11,14 +13,17 @@ from stordsl.binding.instance import Instance
 from stordsl.errors import Code, error
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
+from stordsl.matrix.scaling import Scaling, tiny_coefficient_notes
 from stordsl.solving.backends import highs
-from stordsl.solving.check.schedule import Schedule
+from stordsl.solving.check.schedule import Scales, Schedule
 from stordsl.solving.diagnosis.duals import find_duals
 from stordsl.solving.diagnosis.explain import explain_infeasible, explain_unbounded
 from stordsl.solving.diagnosis.iis import plain_conflict
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options, Solution
+from stordsl.solving.scaled import solve_scaled
+from stordsl.solving.snapping import snapped
 from stordsl.system.progress import Progress
 
 BIG_M_ADVICE = (
@@ -36,14 +41,16 @@ def solve_instance(
     outcome = attempt(matrix, name, backend, options, time.perf_counter() - started)
     if outcome.violations:
         outcome = _mended(outcome, options.after(outcome.solve_seconds))
-    solution = outcome.solution
+    solution, scaling = outcome.solution, outcome.scaling or Scaling.none(matrix)
     if explain and solution.status == "infeasible" and not solution.extension:
-        return replace(outcome, explanation=explain_infeasible(matrix, options))
+        return replace(outcome, explanation=explain_infeasible(matrix, options, scaling))
     if explain and solution.status == "unbounded":
         return replace(outcome, explanation=explain_unbounded(matrix, options))
     if duals and solution.point is not None:
         point, extension = solution.point, solution.extension
-        prices = None if solution.interrupted else find_duals(matrix, point, options, extension)
+        prices = None
+        if not solution.interrupted:
+            prices = find_duals(matrix, scaling, point, options, extension)
         if prices is None:
             lack = "there are no duals: their LP was not solved to the end"
             solution = replace(solution, notes=(*solution.notes, lack))
@@ -56,26 +63,51 @@ def attempt(
 ) -> Outcome:
     """What the back end says, and what the independent check makes of its schedule."""
     started = time.perf_counter()
-    if plain_conflict(matrix):
-        solution = Solution("infeasible")
-    elif matrix.columns == 0:
-        solution = Solution("optimal", matrix.offset, matrix.offset, np.empty(0))
-    else:
-        solution = backend(matrix, options)
+    solution, scaling = solve_scaled(matrix, partial(_unless_plain, backend), options)
+    solution = replace(solution, notes=(*tiny_coefficient_notes(matrix, scaling), *solution.notes))
     seconds = time.perf_counter() - started - solution.build_seconds
     build_seconds += solution.build_seconds
-    outcome = Outcome(matrix, options.relax, name, solution, build_seconds, seconds)
+    outcome = Outcome(
+        matrix, options.relax, name, solution, build_seconds, seconds, scaling=scaling
+    )
     if solution.point is None:
         return outcome
-    schedule = Schedule(matrix.instance, matrix.by_variable(matrix.rounded(solution.point)))
-    return replace(outcome, schedule=schedule, violations=tuple(schedule.violations(options.relax)))
+    rounded, scales = matrix.rounded(solution.point), scales_of(matrix, scaling)
+    # Beside a large coefficient, even a snap can break a row.
+    for point in (snapped(matrix, rounded, scaling.columns), rounded):
+        schedule = Schedule(matrix.instance, matrix.by_variable(point), scales)
+        if not (violations := schedule.violations(options.relax)):
+            break
+    return replace(outcome, schedule=schedule, violations=tuple(violations))
 
 
 def is_rounding_fault(outcome: Outcome) -> bool:
     """Whether the schedule satisfied the spec until its integers were rounded."""
     matrix, point = outcome.matrix, outcome.solution.point
-    assert point is not None
-    return not Schedule(matrix.instance, matrix.by_variable(point)).violations(outcome.relaxed)
+    assert point is not None and outcome.schedule
+    unrounded = Schedule(matrix.instance, matrix.by_variable(point), outcome.schedule.scales)
+    return not unrounded.violations(outcome.relaxed)
+
+
+def _unless_plain(backend: Backend, matrix: Matrix, options: Options) -> Solution:
+    """Settles what needs no solver, and on which back ends differ."""
+    if plain_conflict(matrix):
+        return Solution("infeasible")
+    if matrix.columns == 0:
+        return Solution("optimal", matrix.offset, matrix.offset, np.empty(0))
+    return backend(matrix, options)
+
+
+def scales_of(matrix: Matrix, scaling: Scaling) -> Scales:
+    """The scaling in the spec's names, for the tolerances of the check."""
+    if scaling.changes_nothing:
+        return Scales()
+    rows = {}
+    for block in matrix.row_blocks:
+        scales = np.ones(prod(block.shape))
+        scales[block.places] = scaling.rows[block.span]
+        rows[block.constraint.name, block.link.number] = scales.reshape(block.shape)
+    return Scales(matrix.by_variable(scaling.columns), rows)
 
 
 def _mended(outcome: Outcome, options: Options) -> Outcome:
@@ -83,7 +115,7 @@ def _mended(outcome: Outcome, options: Options) -> Outcome:
     fault = f"the schedule from '{outcome.backend}' breaks the spec: {outcome.violations[0]}"
     if not is_rounding_fault(outcome):
         remedy = "look for very large or very small numbers, and run `stordsl compare`"
-        raise error(Code.SCHEDULE_BREAKS_SPEC, fault, "; ".join([*outcome.matrix.notes, remedy]))
+        raise error(Code.SCHEDULE_BREAKS_SPEC, fault, "; ".join([*outcome.solution.notes, remedy]))
     mended = attempt(outcome.matrix, outcome.backend, _solve_strictly, options)
     solution, seconds = mended.solution, outcome.solve_seconds + mended.solve_seconds
     note = f"the solver was run again with a stricter tolerance: {BIG_M_ADVICE}"

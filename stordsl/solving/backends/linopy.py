@@ -10,7 +10,7 @@ import linopy
 import numpy as np
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving.drivers import highs_run
+from stordsl.solving.backends.highs import run_held
 from stordsl.solving.drivers.generated import solve_with, without_output
 from stordsl.solving.drivers.other_solvers import Ending, Interface, native_options
 from stordsl.solving.protocol import Options, Solution
@@ -29,7 +29,7 @@ def _with_highs(model: Any, options: Options) -> Solution:
     with without_output():
         highs = model.to_highspy(set_names=False)
     seconds = time.perf_counter() - started
-    solution = highs_run.run(highs, options)
+    solution = run_held(highs, options)
     if solution.point is not None:
         by_label = np.empty(len(solution.point))
         by_label[model.matrices.vlabels] = solution.point

@@ -12,6 +12,7 @@ import numpy as np
 import pulp
 
 from stordsl.matrix.arrays import Matrix
+from stordsl.solving.backends.highs import run_held
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.drivers.generated import solve_with
 from stordsl.solving.drivers.other_solvers import Ending, Interface, whole_seconds
@@ -36,7 +37,7 @@ def _with_highs(problem: Any, options: Options) -> Solution:
     if _IS_VERSION_3:
         _restore_objective(highs, problem)
     seconds = time.perf_counter() - started
-    solution = highs_run.run(highs, options)
+    solution = run_held(highs, options)
     if solution.point is not None:
         for variable, value in zip(problem.variables(), solution.point.tolist(), strict=True):
             variable.varValue = value

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving.drivers import highs_run
+from stordsl.solving.backends.highs import run_held
 from stordsl.solving.drivers.generated import solve_with
 from stordsl.solving.drivers.other_solvers import Ending, Interface, native_options
 from stordsl.solving.protocol import Options, Solution
@@ -27,7 +27,7 @@ def _with_highs(model: Any, options: Options) -> Solution:
     started, interface = time.perf_counter(), Highs()
     interface.set_instance(model)
     seconds = time.perf_counter() - started
-    solution = highs_run.run(interface._solver_model, options)
+    solution = run_held(interface._solver_model, options)
     if solution.point is not None:
         columns, point = interface._pyomo_var_to_solver_var_map, solution.point.tolist()
         for variable in model.component_data_objects(pyo.Var):

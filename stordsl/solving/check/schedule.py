@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,10 +15,19 @@ from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Declaration, Exclusive, Variable
 from stordsl.solving.check.reference_evaluator import Reader
 
-FLOWING = 1e-4  # an `exclusive` variable flows above this
+FLOWING = 1e-4  # an `exclusive` variable flows above this share of its scale
 
-# What a row may be off by: a little more than solvers allow themselves.
-_ABSOLUTE, _RELATIVE = 1e-5, 1e-6
+# What a row may be off by, as shares of its scale and of its sides: a little more than solvers
+# allow themselves.
+_OF_SCALE, _OF_SIDES = 1e-5, 1e-6
+
+
+@dataclass(frozen=True)
+class Scales:
+    """What the tolerances are shares of. Each is 1 where the sizes are usual, or none is given."""
+
+    variables: Mapping[str, Array] = field(default_factory=dict)
+    rows: Mapping[tuple[str, int], Array] = field(default_factory=dict)  # by constraint and link
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,10 @@ class Violation:
 
 
 class Schedule:
-    def __init__(self, instance: Instance, variables: Mapping[str, Array]) -> None:
+    def __init__(
+        self, instance: Instance, variables: Mapping[str, Array], scales: Scales | None = None
+    ) -> None:
+        self.scales = scales or Scales()
         self.instance = instance
         self.variables = variables
         self._reader = Reader(instance, variables)
@@ -64,7 +76,8 @@ class Schedule:
 
     def simultaneous(self, exclusive: Exclusive) -> Array:
         """Where two of its variables flow at once."""
-        return np.asarray(sum(self.variables[name] > FLOWING for name in exclusive.names) > 1)
+        flows = (self.variables[name] > FLOWING * self._scale(name) for name in exclusive.names)
+        return np.asarray(sum(flows) > 1)
 
     def simultaneous_periods(self) -> int:
         """A unit's period counts once, however many of the unit's `exclusive`s it breaks."""
@@ -81,9 +94,15 @@ class Schedule:
         for constraint in model.constraints:
             applies = table(constraint.where, constraint.indices) > 0 if constraint.where else True
             sides = [table(side, constraint.indices) for side in constraint.sides]
-            for left, sign, right in zip(sides, constraint.operators, sides[1:], strict=False):
-                found += self._broken(constraint, left, sign, right, applies)
+            for link, sign in enumerate(constraint.operators):
+                scale = self.scales.rows.get((constraint.name, link), 1.0)
+                found += self._broken(
+                    constraint, sides[link], sign, sides[link + 1], scale, applies
+                )
         return found
+
+    def _scale(self, variable: str) -> Array | float:
+        return self.scales.variables.get(variable, 1.0)
 
     def _domain(self, variable: Variable, relax: bool) -> Iterator[Violation]:
         value = self.variables[variable.name]
@@ -91,18 +110,24 @@ class Schedule:
         for sign, bound in ((">=", variable.lower), ("<=", variable.upper)):
             if bound:
                 limit = self._reader.table(bound, variable.indices)
-                yield from self._broken(variable, value, sign, limit)
+                yield from self._broken(variable, value, sign, limit, self._scale(variable.name))
         if variable.domain == "binary":
             yield from self._broken(variable, value, "==", np.clip(value, 0, 1))
         if self.instance.model.is_integer(variable, relax):
             yield from self._broken(variable, value, "==", np.rint(value))
 
     def _broken(
-        self, owner: Declaration, left: Array, sign: str, right: Array, applies: Array | bool = True
+        self,
+        owner: Declaration,
+        left: Array,
+        sign: str,
+        right: Array,
+        scale: Array | float = 1.0,
+        applies: Array | bool = True,
     ) -> Iterator[Violation]:
         with np.errstate(all="ignore"):
             excess = left - right if sign == "<=" else right - left
-            allowed = _ABSOLUTE + _RELATIVE * np.minimum(np.abs(left), np.abs(right))
+            allowed = _OF_SCALE * scale + _OF_SIDES * np.minimum(np.abs(left), np.abs(right))
             broken = ~((np.abs(excess) if sign == "==" else excess) <= allowed) & applies
         if broken.any():
             place = tuple(map(int, np.unravel_index(np.argmax(broken), broken.shape)))

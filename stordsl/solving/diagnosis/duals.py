@@ -1,4 +1,4 @@
-"""Prices: what the objective gains for each unit added to the right side of a comparison.
+"""Duals, or shadow prices: what the objective gains for a unit more on a row's right side.
 
 They always come from the matrix and HiGHS, so their sign does not depend on the back end.
 """
@@ -14,6 +14,7 @@ from stordsl.binding.instance import Array
 from stordsl.ir.model import Constraint, Model
 from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.scaling import Scaling
 from stordsl.solving.backends.highs import load
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.protocol import Extension, Options
@@ -28,15 +29,21 @@ class Dual:
 
 
 def find_duals(
-    matrix: Matrix, point: Array, options: Options, extension: Extension | None = None
+    matrix: Matrix,
+    scaling: Scaling,
+    point: Array,
+    options: Options,
+    extension: Extension | None = None,
 ) -> tuple[Dual, ...] | None:
     """From the LP with the integers fixed at `point`. None if that was not solved to the end."""
     prices = np.zeros(0)
     if matrix.rows:
-        highs = load((extension and extension.priced) or matrix.with_integers_fixed(point))
+        priced = extension and extension.priced
+        highs = load(priced or scaling.apply(matrix.with_integers_fixed(point)))
         if highs_run.run(highs, options).status != "optimal":
             return None
-        prices = np.array(highs.getSolution().row_dual)
+        prices = np.array(highs.getSolution().row_dual)[: matrix.rows]
+        prices *= scaling.objective / scaling.rows
         if extension and extension.unpriced is not None:
             prices[extension.unpriced] = np.nan
     duals = []

@@ -11,6 +11,7 @@ from stordsl.binding.instance import Instance
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Declaration
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.scaling import Scaling, scaling_of
 from stordsl.solving.backends import highs
 from stordsl.solving.diagnosis.iis import Conflict, find_conflict
 from stordsl.solving.protocol import Options
@@ -36,8 +37,11 @@ class Explanation:
     culprits: tuple[Culprit, ...] = ()
 
 
-def explain_infeasible(matrix: Matrix, options: Options) -> Explanation:
-    conflict = find_conflict(matrix, options)
+def explain_infeasible(
+    matrix: Matrix, options: Options, scaling: Scaling | None = None
+) -> Explanation:
+    """Looks for the conflict in the scaled matrix, and states it in the user's numbers."""
+    conflict = find_conflict((scaling or scaling_of(matrix)).apply(matrix), options)
     if conflict is None:
         return Explanation("No conflict was found in time; give a longer --time-limit.")
     culprits = [_row(matrix, row) for row in conflict.rows]
@@ -55,7 +59,8 @@ def explain_infeasible(matrix: Matrix, options: Options) -> Explanation:
 
 
 def explain_unbounded(matrix: Matrix, options: Options) -> Explanation:
-    """Finds a direction in which the objective improves for ever, and names what moves along it."""
+    """Finds an improving ray of the recession cone, and names the variable that gains most."""
+    matrix = scaling_of(matrix).apply(matrix)
     directions = replace(
         matrix,
         integer=np.zeros(matrix.columns, bool),

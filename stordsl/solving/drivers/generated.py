@@ -17,11 +17,14 @@ from typing import Any
 import numpy as np
 
 from stordsl.binding.instance import Instance
-from stordsl.errors import Code, error
+from stordsl.errors import Code, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.scaling import Scaling
 from stordsl.solving.drivers.other_solvers import Interface, with_all_digits
 from stordsl.solving.protocol import Options, Solution
+from stordsl.solving.scaled import doubted, rescaled
+from stordsl.system.progress import Progress
 from stordsl.targets.python.module import Library
 
 # Solves the library's model, and leaves the values in it. The point need only be there or None.
@@ -37,13 +40,38 @@ def load(source: str, name: str = "generated") -> ModuleType:
 def solve_with(
     library: Library, with_highs: Solver, others: Interface, matrix: Matrix, options: Options
 ) -> Solution:
-    options = replace(options, solver=options.solver.lower())
-    if options.solver == "highs":
-        return _solve(library, with_highs, matrix, options)
-    with _quiet(), without_output(1), without_output(2):
-        others.check(options.solver)
-        solution = _solve(library, others.solve, matrix, options)
-    return with_all_digits(solution, matrix, options.solver)
+    """The module works in the user's numbers, so its answer is scaled to match `matrix`."""
+    scaling = options.scaling or Scaling.none(matrix)
+
+    def report(progress: Progress) -> None:
+        options.report(replace(progress, best=progress.best and progress.best / scaling.objective))
+
+    def scaled(solver: Solver) -> Solution:
+        inner = replace(options, solver=options.solver.lower(), report=report)
+        solution = _solve(library, solver, matrix, inner)
+        return rescaled(solution, 1 / scaling.columns, 1 / scaling.objective)
+
+    if options.solver.lower() == "highs":
+        solution, doubt = scaled(with_highs), _lost_coefficients(library, matrix, scaling)
+    else:
+        with _quiet(), without_output(1), without_output(2):
+            others.check(options.solver.lower())
+            solution = scaled(others.solve)
+        solution = with_all_digits(solution, matrix, options.solver.lower())
+        doubt = (
+            scaling.misfit and f"{options.solver} gets the numbers unscaled, and {scaling.misfit}"
+        )
+    return doubted(solution, doubt, "use --backend highs, or other units") if doubt else solution
+
+
+def _lost_coefficients(library: Library, matrix: Matrix, scaling: Scaling) -> str | None:
+    """HiGHS drops tiny coefficients as the library hands them over, before they can be scaled."""
+    if scaling.changes_nothing:
+        return None
+    scaled = abs(matrix.entry_values)
+    given = scaled * scaling.rows[matrix.entry_rows()] / scaling.columns[matrix.entry_columns]
+    lost = (given <= limits.TINY) & (scaled > 1e3 * limits.TINY)
+    return f"{library.name} loses coefficients of {given[lost].max():.3g}" if lost.any() else None
 
 
 def _solve(library: Library, solver: Solver, matrix: Matrix, options: Options) -> Solution:

@@ -20,8 +20,8 @@ from stordsl.system.progress import Progress
 THREAD_NAME = "stordsl-highs"
 
 _FEASIBLE_POINT = 2
-_PATIENCE = 1.0  # seconds that HiGHS gets to stop after Ctrl-C
-_LIMITS = {ModelStatus.kTimeLimit, ModelStatus.kInterrupt}
+_PATIENCE = 1.0  # seconds that HiGHS gets to stop after Ctrl-C or the time limit
+_LIMITS = {ModelStatus.kTimeLimit, ModelStatus.kInterrupt, ModelStatus.kObjectiveTarget}
 _STUMBLES = {
     ModelStatus.kPresolveError,
     ModelStatus.kSolveError,
@@ -44,6 +44,15 @@ def set_options(highs: highspy.Highs, **options: bool | int | float | str) -> No
         accepted(highs.setOptionValue(name, value), f"the option {name} = {value}")
 
 
+def set_time_limit(highs: highspy.Highs, seconds: float | None) -> None:
+    """For the next run. An LP's clock runs on from the runs before, and a MIP's starts at 0."""
+    spent = highs.getRunTime()
+    if spent and seconds is not None:
+        kinds = highs.getLp().integrality_
+        spent *= all(kind == highspy.HighsVarType.kContinuous for kind in kinds)
+    set_options(highs, time_limit=math.inf if seconds is None else spent + seconds)
+
+
 def accepted(status: highspy.HighsStatus, what: str) -> None:
     """HiGHS returns its errors, and goes on as if the call had not been made."""
     if status == highspy.HighsStatus.kError:
@@ -64,8 +73,8 @@ def run(highs: highspy.Highs, options: Options) -> Solution:
     columns, cost = np.arange(count, dtype=np.int32), np.array(highs.getLp().col_cost_)
     accepted(highs.changeColsCost(count, columns, np.zeros(count)), "the costs")
     solution = _Run(highs, options.after(time.monotonic() - started)).solution()
-    if solution and solution.interrupted:
-        return Solution("limit", interrupted=True)
+    if solution and (solution.interrupted or solution.status == "limit"):
+        return Solution("limit", interrupted=solution.interrupted, notes=solution.notes)
     accepted(highs.changeColsCost(count, columns, cost), "the costs")
     if solution is None:
         return Solution("infeasible")
@@ -87,13 +96,16 @@ class _Run:
     def solution(self) -> Solution | None:
         """None if the model is unbounded or infeasible, and HiGHS does not say which."""
         highs, limit = self.highs, self.options.time_limit
-        # HiGHS's clock runs on from one solve to the next.
-        set_options(highs, time_limit=math.inf if limit is None else highs.getRunTime() + limit)
+        set_time_limit(highs, limit)
+        overdue = math.inf if limit is None else time.monotonic() + limit + _PATIENCE
         highs.cbMipInterrupt.subscribe(self._on_check)
         highs.cbMipImprovingSolution.subscribe(self._on_better)
         try:
             threading.Thread(target=self._solve, name=THREAD_NAME, daemon=True).start()
             while not self.finished.wait(0.1):
+                if time.monotonic() > overdue:  # parts of the root node never look at the clock
+                    self.stopping = True
+                    return self._last_seen()
                 gap = relative_gap(self.best, self.bound)
                 self.options.report(Progress("solving", self.best, gap))
         except KeyboardInterrupt:
@@ -102,7 +114,7 @@ class _Run:
             highs.cbSimplexInterrupt.subscribe(self._stop)
             highs.cbIpmInterrupt.subscribe(self._stop)
             if not self.finished.wait(_PATIENCE):
-                return self._last_seen()
+                return replace(self._last_seen(), interrupted=True)
         highs.cbMipInterrupt.unsubscribe(self._on_check)
         highs.cbMipImprovingSolution.unsubscribe(self._on_better)
         solution = self._read()
@@ -141,9 +153,9 @@ class _Run:
 
     def _last_seen(self) -> Solution:
         if self.incumbent is None:
-            return Solution("limit", bound=self.bound, interrupted=True)
+            return Solution("limit", bound=self.bound)
         objective, point = self.incumbent
-        return Solution("feasible", objective, self.bound, point, interrupted=True)
+        return Solution("feasible", objective, self.bound, point)
 
     def _read(self) -> Solution | None:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()

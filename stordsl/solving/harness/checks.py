@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from stordsl.matrix.scaling import Scaling
 from stordsl.solving.backends import highs
 from stordsl.solving.check.schedule import Schedule
 from stordsl.solving.diagnosis.explain import explain_infeasible
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Options
-from stordsl.solving.solve import BIG_M_ADVICE, is_rounding_fault
+from stordsl.solving.solve import BIG_M_ADVICE, is_rounding_fault, scales_of
 
 Labelled = tuple[str, Outcome]
 
@@ -69,25 +70,27 @@ def no_weaker(tight: Labelled, basic: Labelled, gap: float) -> Iterator[str]:
 
 
 def _why_infeasible(schedule: Schedule, host: Outcome, options: Options) -> str | None:
-    matrix = host.matrix
+    matrix, scaling = host.matrix, _scaling(host)
     shared = {
         name: schedule.variables[name]
         for name, block in matrix.column_blocks.items()
         if name in schedule.variables and schedule.variables[name].shape == block.shape
     }
     if len(shared) == len(matrix.column_blocks):
-        violations = Schedule(matrix.instance, shared).violations(relax=False)
+        violations = Schedule(matrix.instance, shared, scales_of(matrix, scaling)).violations(False)
         return "; ".join(map(str, violations[:_MOST_NAMED])) or None
     lower, upper = matrix.column_lower.copy(), matrix.column_upper.copy()
     for name, array in shared.items():
         span, value = matrix.column_blocks[name].span, np.ravel(array)
-        play = np.where(matrix.integer[span], 0, 1e-5 + 1e-6 * np.abs(value))
+        play = np.where(
+            matrix.integer[span], 0, 1e-5 * scaling.columns[span] + 1e-6 * np.abs(value)
+        )
         lower[span] = np.maximum(lower[span], value - play)
         upper[span] = np.minimum(upper[span], value + play)
     held = replace(matrix, column_lower=lower, column_upper=upper, cost=np.zeros(matrix.columns))
-    if highs.solve(held, options).status != "infeasible":
+    if highs.solve(scaling.apply(held), options).status != "infeasible":
         return None
-    culprits = explain_infeasible(held, options).culprits
+    culprits = explain_infeasible(held, options, scaling).culprits
     rows = [each for each in culprits if each.kind == "constraint"] or culprits
     named = [f"{row.entry} in period {row.period}" if row.period else row.entry for row in rows]
     return f"no values of its own variables satisfy {', '.join(named[: 2 * _MOST_NAMED])}"
@@ -104,8 +107,13 @@ def _agree(one: Outcome, other: Outcome, gap: float) -> bool:
 def _tolerance(outcome: Outcome, gap: float) -> float:
     """The gap, and what a solver's own tolerances on the variables are worth."""
     matrix, size = outcome.matrix, abs(outcome.solution.objective or 0.0)
-    noise = 3e-6 * (1 + float(np.abs(matrix.cost).max(initial=0)))
+    scaling = _scaling(outcome)
+    noise = 3e-6 * (scaling.objective + float(abs(matrix.cost * scaling.columns).max(initial=0)))
     return (gap * bool(matrix.integer.any()) + 1e-7) * size + noise
+
+
+def _scaling(outcome: Outcome) -> Scaling:
+    return outcome.scaling or Scaling.none(outcome.matrix)
 
 
 def _as_cost(outcome: Outcome) -> float:

@@ -39,6 +39,11 @@ class Verdict:
     def agree(self) -> bool:
         return self.decided and not self.failures
 
+    @property
+    def runnable(self) -> bool:
+        """Whether no MIP's schedule breaks an `exclusive`."""
+        return not any(outcome.broken_exclusives for _, outcome in self.runs)
+
 
 def run_harness(
     formulations: Sequence[Formulation], backends: Mapping[str, Backend], options: Options
@@ -58,9 +63,10 @@ def run_harness(
         failures += checks.of_one_run(label, outcome)
     for (label, _), outcomes in groups.items():
         failures += checks.across_backends(label, outcomes, options.gap)
-    notes = [note for _, outcome in runs for note in outcome.notes]
+    notes: list[str] = []
     for one, other in combinations(formulations, 2):
         failures += _between(one, other, groups, options, notes)
+    notes += [note for _, outcome in runs for note in outcome.notes]
     distinct = tuple(dict.fromkeys(notes))
     return Verdict(tuple(runs), tuple(failures), decided, distinct, interrupted=interrupted)
 

@@ -6,7 +6,9 @@ import textwrap
 from collections.abc import Iterator
 
 from stordsl.binding.bind import bind
+from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
+from stordsl.matrix.scaling import Scaling, scaling_of, tiny_coefficient_notes
 from stordsl.targets.files.program import Program
 from stordsl.targets.files.texts import number, spelt
 from stordsl.targets.protocol import Job
@@ -15,9 +17,18 @@ from stordsl.targets.templating import environment
 
 def program_of(job: Job) -> Program:
     matrix = build_matrix(bind(job.model, job.dataset), job.relax)
-    for note in (*matrix.instance.notes, *matrix.notes):
+    for note in (*matrix.instance.notes, *matrix.notes, *_scale_notes(matrix)):
         job.note(note)
     return Program(matrix, job.relax)
+
+
+def _scale_notes(matrix: Matrix) -> Iterator[str]:
+    yield from tiny_coefficient_notes(matrix, Scaling.none(matrix))
+    if misfit := scaling_of(matrix).misfit:
+        yield (
+            f"the file holds the numbers unscaled, and {misfit}, so its solver's answer cannot be"
+            " trusted; use other units, or `stordsl solve`"
+        )
 
 
 def rendered(template: str, program: Program, **helpers: object) -> Iterator[bytes]:
