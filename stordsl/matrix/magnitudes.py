@@ -44,7 +44,8 @@ class Magnitudes:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.whole = program.integer.copy()  # also where it is relaxed
-        self.column_series, self.row_series = np.arange(program.columns), np.arange(program.rows)
+        self.column_series: Array = np.arange(program.columns)
+        self.row_series: Array = np.arange(program.rows)
         if isinstance(program, Matrix):
             self._group(program)
         self._column_starts = np.flatnonzero(np.diff(self.column_series, prepend=-1))
