@@ -82,7 +82,10 @@ class Magnitudes:
         room = np.maximum(*(np.where(np.isfinite(each), each, 0) for each in (below, above)))
         room[program.columns :][needs[program.columns :] > 0] = 0
         starts = np.concatenate([self._column_starts, self._row_starts + program.columns])
-        return _log_of_largest(needs, starts), _log_of_largest(room, starts)
+        # Room in one period alone is what an initial value leaves, and limits no other period.
+        is_once = np.add.reduceat(room > 0, starts) < np.diff(starts, append=len(room)).clip(max=2)
+        limits = np.where(is_once, -np.inf, _log_of_largest(room, starts))
+        return _log_of_largest(needs, starts), limits
 
     def of_columns(self, measured: Array | None = None) -> Array:
         """With the sizes `measured` in a schedule, limits that it may not reach hardly count."""

@@ -22,7 +22,8 @@ AnyProgram = TypeVar("AnyProgram", bound=Program)
 # All of these are binary logarithms.
 _MARGIN = 3  # a series may lie this far outside the usual sizes, and keep the common factor
 _WIDEST_ROW = 30  # from its continuous terms up to its whole ones
-_USUAL_COST, _DEAR, _DEAREST = 6, 24, 50
+_LARGEST = 48  # solvers refuse a coefficient or a cost beyond this
+_USUAL_COST, _DEAR = 6, 24
 # Exponents beyond these show a model that solvers get wrong unless it is scaled.
 _LEAST_SAFE, _MOST_SAFE, _LEAST_SAFE_COST = -13, 21, -16
 
@@ -52,8 +53,8 @@ class Scaling:
             worst = sizes.min() if sizes.min() < _LEAST_SAFE else sizes.max()
             return f"sizes near {_rough(worst + USUAL)} do not suit a solver's tolerances"
         prices = objective - np.log2(np.append(self.columns, 1.0)).max()
-        if min(objective, prices) < _LEAST_SAFE_COST or objective > _DEAREST:
-            way = "large" if objective > _DEAREST else "small"
+        if min(objective, prices) < _LEAST_SAFE_COST or objective > _LARGEST:
+            way = "large" if objective > _LARGEST else "small"
             return f"the costs are too {way} for a solver's tolerances"
         return None
 
@@ -123,7 +124,7 @@ def _row_exponents(sizes: Magnitudes, fitted: Array, columns: Array) -> Array:
     """A row's size is that of its continuous terms, so that a big M widens no tolerance."""
     continuous, whole = sizes.of_rows(fitted), sizes.of_rows(fitted, whole=True)
     common = round(_median(columns[~sizes.is_whole], 0))
-    least = np.minimum(np.rint(whole) - _WIDEST_ROW, common)
+    least = np.clip(common, np.rint(whole) - _LARGEST, np.rint(whole) - _WIDEST_ROW)
     mixed = np.maximum(_exponents(continuous, common), least)
     return np.where(np.isfinite(continuous), mixed, _exponents(whole, 0))
 
@@ -147,7 +148,7 @@ def _objective_exponent(costs: Array, terms: Array, is_measured: bool) -> int:
         exponent = max(np.median(costs), dearest - _DEAR)
     else:
         exponent = 0
-    return round(float(max(exponent, dearest - _DEAREST)))
+    return round(float(max(exponent, dearest - _LARGEST)))
 
 
 def _rough(size: float) -> str:
