@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from stordsl.api.notebook import typeset
 from stordsl.api.results import Comparison, Result
 from stordsl.data.dataset import Selection
 from stordsl.language.syntax import Spec
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 def load(spec: SpecLike) -> Spec:
     """Reads and checks a bundled name, a file (its last definition), or `file.stor#Name`."""
-    return as_spec(spec)
+    return typeset(as_spec(spec))
 
 
 def generate(
