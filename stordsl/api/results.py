@@ -33,12 +33,13 @@ class Result:
         self.seconds: dict[str, float] = summary["seconds"]
         self.notes: list[str] = list(outcome.notes)
         self.inputs: dict[str, dict[str, Any]] = json_output.inputs_of(outcome.instance.inputs)
+        self.costs: dict[str, float] = json_output.totals_of_costs(outcome)
         self.conflict: list[dict[str, Any]] = json_output.conflict_of(outcome)
 
     @cached_property
     def values(self) -> dict[str, Any]:
         """Each variable and each let over variables; empty if there is no schedule."""
-        return self._outcome.schedule.values() if self._outcome.schedule else {}
+        return json_output.values_of(self._outcome)
 
     @cached_property
     def duals(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from stordsl.data.dataset import Input
 from stordsl.errors import Location, StorError
+from stordsl.reports.quantities import costs_of, prices, results
 from stordsl.solving.check.schedule import nested
 from stordsl.solving.diagnosis.explain import Culprit
 from stordsl.solving.harness.runs import Verdict
@@ -34,18 +35,28 @@ def summary_of(outcome: Outcome) -> dict[str, Any]:
 
 def solved(outcome: Outcome) -> dict[str, Any]:
     answer = summary_of(outcome) | {"notes": list(outcome.notes)}
+    if costs := totals_of_costs(outcome):
+        answer["costs"] = costs
     answer["inputs"] = inputs_of(outcome.instance.inputs)
     if outcome.instance.period_labels is not None:
         answer["periods"] = list(outcome.instance.period_labels)
-    answer["values"] = outcome.schedule.values() if outcome.schedule else {}
+    answer["values"] = values_of(outcome)
     units = ((name, outcome.instance.model.symbols[name].unit) for name in answer["values"])
     answer["units"] = {name: unit and str(unit) for name, unit in units}
     if outcome.duals is not None:
         answer["duals"] = duals_of(outcome)
-        answer["dual_units"] = {each.name: each.unit and str(each.unit) for each in outcome.duals}
+        answer["dual_units"] = {each.name: each.unit and str(each.unit) for each in prices(outcome)}
     if outcome.explanation:
         answer["conflict"] = conflict_of(outcome)
     return answer
+
+
+def values_of(outcome: Outcome) -> dict[str, Any]:
+    return {x.name: nested(outcome.instance, x.indices, array) for x, array in results(outcome)}
+
+
+def totals_of_costs(outcome: Outcome) -> dict[str, float]:
+    return {cost.name: total + 0.0 for cost, total in costs_of(outcome)}
 
 
 def inputs_of(inputs: Iterable[Input]) -> dict[str, dict[str, Any]]:
@@ -55,7 +66,7 @@ def inputs_of(inputs: Iterable[Input]) -> dict[str, dict[str, Any]]:
 def duals_of(outcome: Outcome) -> dict[str, Any]:
     return {
         each.name: nested(outcome.instance, each.constraint.indices, each.array)
-        for each in outcome.duals or ()
+        for each in prices(outcome)
     }
 
 

@@ -8,6 +8,12 @@ from typing import Any
 from stordsl.language.syntax import Spec
 from stordsl.reports.layout import table
 
+_TITLES = {
+    "storage": "Storages",
+    "feature": "Features, to add to a storage as in BO+Inflow",
+    "case": "Cases",
+}
+
 
 def as_dict(specs: Sequence[Spec]) -> dict[str, Any]:
     return {
@@ -18,7 +24,7 @@ def as_dict(specs: Sequence[Spec]) -> dict[str, Any]:
 
 def as_text(specs: Sequence[Spec]) -> str:
     return "\n\n".join(
-        f"{kind.capitalize()}s\n{table([[each.name, each.description] for each in found], left=2)}"
+        f"{_TITLES[kind]}\n{table([[each.name, each.description] for each in found], left=2)}"
         for kind, found in _by_kind(specs).items()
     )
 
@@ -26,4 +32,4 @@ def as_text(specs: Sequence[Spec]) -> str:
 def _by_kind(specs: Sequence[Spec]) -> dict[str, list[Spec]]:
     """Each tight formulation follows its basic one."""
     ordered = sorted(specs, key=lambda each: ((each.tightens or each).name, bool(each.tightens)))
-    return {kind: [each for each in ordered if each.kind == kind] for kind in ("storage", "case")}
+    return {kind: [each for each in ordered if each.kind == kind] for kind in _TITLES}

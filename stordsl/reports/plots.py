@@ -78,7 +78,7 @@ def run_data(label: str, outcome: Outcome) -> dict[str, Any]:
 
 
 def _roles(model: Model) -> dict[str, str]:
-    timed = [each for each in model.variables if each.timed]
+    timed = [each for each in model.variables if each.timed and not each.part_of]
     flows = {name for each in model.exclusives for name in each.names}
     roles = {each.name: "flow" for each in timed if each.name in flows}
     roles |= {each.name: "state" for each in timed if each.cyclic or each.initial is not None}

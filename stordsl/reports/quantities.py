@@ -13,8 +13,9 @@ import numpy as np
 
 from stordsl.binding.instance import Array, Instance
 from stordsl.ir.expressions import TIME
-from stordsl.ir.model import Declaration
+from stordsl.ir.model import Declaration, Let, Symbol
 from stordsl.ir.units import NO_UNIT, Unit
+from stordsl.solving.diagnosis.duals import Dual
 from stordsl.solving.outcome import Outcome
 
 _NEEDS_QUOTES = re.compile(r'[,\[\]"]|^\s|\s$')
@@ -42,15 +43,34 @@ class Quantity:
 
 
 def values_of(outcome: Outcome) -> list[Quantity]:
-    instance, arrays = outcome.instance, outcome.schedule.arrays if outcome.schedule else {}
-    declared = ((instance.model.symbols[name], array) for name, array in arrays.items())
-    return [_quantity(instance, each.name, each, each.unit, array) for each, array in declared]
+    return [_quantity(outcome.instance, x.name, x, x.unit, array) for x, array in results(outcome)]
+
+
+def results(outcome: Outcome) -> list[tuple[Symbol, Array]]:
+    """Each variable and each let over variables, but for the helpers of a `piecewise`."""
+    arrays = outcome.schedule.arrays if outcome.schedule else {}
+    found = ((outcome.instance.model.symbols[name], array) for name, array in arrays.items())
+    return [(symbol, array) for symbol, array in found if not symbol.part_of]
+
+
+def prices(outcome: Outcome) -> list[Dual]:
+    """The duals of the rows that the spec writes."""
+    return [x for x in outcome.duals or () if x.constraint.part_of in ("", x.constraint.name)]
+
+
+def costs_of(outcome: Outcome) -> list[tuple[Let, float]]:
+    """Each `cost`, summed over its members and periods."""
+    found = (
+        (x, np.broadcast_to(array, outcome.instance.shape(x.indices)))
+        for x, array in results(outcome)
+    )
+    return [(x, float(np.nansum(array))) for x, array in found if isinstance(x, Let) and x.is_cost]
 
 
 def duals_of(outcome: Outcome, naming: str = "dual of {}") -> list[Quantity]:
     return [
         _quantity(outcome.instance, naming.format(x.name), x.constraint, x.unit, x.array)
-        for x in outcome.duals or ()
+        for x in prices(outcome)
     ]
 
 

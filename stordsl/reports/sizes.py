@@ -13,7 +13,7 @@ from stordsl.tasks.checking import Checked
 def as_dict(checked: Checked) -> dict[str, Any]:
     sizes = ("rows", "columns", "nonzeros")
     answer = {size: getattr(checked.matrix, size, None) for size in sizes}
-    inputs = inputs_of(checked.matrix.instance.inputs if checked.matrix else ())
+    inputs = inputs_of(checked.inputs)
     return answer | ({"inputs": inputs} if inputs else {})
 
 
@@ -21,8 +21,8 @@ def as_text(checked: Checked) -> str:
     model, matrix = checked.model, checked.matrix
     declared = {
         "params": sum(not each.derived for each in model.params) - 1,  # `dt` is always there
-        "variables": len(model.variables),
-        "constraints": len(model.constraints),
+        "variables": sum(not each.part_of for each in model.variables),
+        "constraints": sum(x.part_of in ("", x.name) for x in model.constraints),
     }
     lines = [("declares", ", ".join(f"{count} {what}" for what, count in declared.items()))]
     if matrix:
@@ -34,6 +34,6 @@ def as_text(checked: Checked) -> str:
             ("data", ", ".join([f"{matrix.instance.periods:,} periods", *members])),
             ("size", f"{matrix.rows:,} rows, {columns}, {matrix.nonzeros:,} nonzeros"),
         ]
-    lines += input_lines(checked.matrix.instance.inputs if checked.matrix else ())
+    lines += input_lines(checked.inputs)
     lines += [("needs data", problem.message) for problem in checked.lacking]
     return f"{model.kind} {model.name}: no errors\n{table(lines, left=2)}"

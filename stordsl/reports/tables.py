@@ -13,7 +13,7 @@ from stordsl.ir.expressions import TIME
 from stordsl.reports import json_output, text
 from stordsl.reports.groups import Grouping, Groups
 from stordsl.reports.inputs import input_lines
-from stordsl.reports.quantities import Quantity, duals_of, numbers, stacked, values_of
+from stordsl.reports.quantities import Quantity, costs_of, duals_of, numbers, stacked, values_of
 from stordsl.solving.harness.runs import Verdict
 from stordsl.solving.outcome import Outcome
 
@@ -122,6 +122,7 @@ def _summary(outcome: Outcome) -> Table:
         *([key, value, money * (key in ("objective", "bound"))] for key, value in summary.items()),
         *([stage, value, "s"] for stage, value in seconds.items()),
     ]
+    cells += [[f"cost {x.name}", total, str(x.unit or "")] for x, total in costs_of(outcome)]
     cells += [[name, what, ""] for name, what in input_lines(outcome.instance.inputs)]
     notes = [["note", note, ""] for note in outcome.notes]
     return Table("summary", ["name", "value", "unit"], [*cells, *notes])

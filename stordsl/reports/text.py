@@ -8,7 +8,7 @@ from stordsl.binding.instance import Instance
 from stordsl.ir.units import Unit
 from stordsl.reports.inputs import input_lines
 from stordsl.reports.layout import table
-from stordsl.reports.quantities import duals_of, values_of
+from stordsl.reports.quantities import costs_of, duals_of, values_of
 from stordsl.reports.text_tables import value_tables
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.drivers.highs_run import relative_gap
@@ -25,6 +25,9 @@ def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
     lines: list[tuple[str, str]] = [("status", solution.status)]
     if solution.objective is not None:
         lines.append((objective.name, money(solution.objective, objective.unit)))
+    for cost, total in costs_of(outcome):
+        counted = "included" if cost.name in objective.added_costs else "before any weights"
+        lines.append((f"cost {cost.name}", f"{money(total, cost.unit)} ({counted})"))
     gap = relative_gap(solution.objective, solution.bound)
     if solution.bound is not None and (gap is None or gap > 1e-9):
         remark = "" if gap is None else f" (gap {100 * gap:{'.2g' if gap < 0.1 else '.0f'}}%)"

@@ -105,10 +105,11 @@ class Equations:
 
     def _part(self, unit: ir.StorageUnit | None) -> Part:
         model, owner = self.model, unit.name if unit else ""
-        variables = [each for each in model.variables if each.owner == owner]
+        variables = [each for each in model.variables if each.owner == owner and not each.part_of]
         defined: list[ir.Param | ir.Let] = [*(p for p in model.params if p.derived), *model.lets]
         objective = [self._objective(model.objective)] if model.objective and not unit else []
-        rows = [self._constraint(each) for each in model.constraints if each.owner == owner]
+        own = (each for each in model.constraints if each.owner == owner)
+        rows = [self._constraint(each) for each in own if each.part_of in ("", each.name)]
         rows += [self._start(each) for each in variables if each.initial or each.cyclic]
         return Part(
             unit,
@@ -143,7 +144,11 @@ class Equations:
         return self._equation(body, Math(), objective.name, objective.description)
 
     def _constraint(self, constraint: ir.Constraint) -> Equation:
-        body = self.formulas.of(e.Compare(constraint.sides, constraint.operators))
+        if constraint.part_of:
+            curve = next(each for each in self.model.curves if each.name == constraint.name)
+            body = self.formulas.curve(curve)
+        else:
+            body = self.formulas.of(e.Compare(constraint.sides, constraint.operators))
         span = self._range(constraint.indices, constraint.where)
         return self._equation(body, span, constraint.name, constraint.description)
 

@@ -11,6 +11,7 @@ from typing import assert_never
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import Expr
 from stordsl.ir.functions import FUNCTIONS
+from stordsl.ir.model import Curve
 from stordsl.ir.units import NO_UNIT
 from stordsl.language.printer import number as spec_number
 from stordsl.targets.typesetting import text
@@ -72,6 +73,13 @@ class Formulas:
 
     def membership(self, name: str, index: str) -> Math:
         return related(self.symbols.index(name), r"\in", self.symbols.sets[index])
+
+    def curve(self, curve: Curve) -> Math:
+        point = enclosed(with_commas([self.of(curve.x_at), self.of(curve.y_at)]))
+        every = self.membership(curve.index, curve.index)
+        points = point.before(f"_{{{every.tex}}}", every.width * SCRIPT_SCALE)
+        through = _operator("piecewise", [self.of(curve.x), points.after(r"\ ", 4.0)])
+        return related(self.of(curve.y), _RELATIONS[curve.operator], through)
 
     def _print(self, expr: Expr) -> tuple[Math, int]:
         match expr:

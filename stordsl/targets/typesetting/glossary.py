@@ -45,7 +45,7 @@ class Glossary:
         ]
         self.sets = [*self._periods(), *(row for each in model.indices for row in self._set(each))]
         self.params = [row for each in given for row in self._symbol(each)]
-        self.variables = [row for each in model.variables for row in self._symbol(each)]
+        self.variables = [row for each in shown_variables(model) for row in self._symbol(each)]
         self.definitions = [row for each in defined for row in self._symbol(each)]
         self.defaults = Block(self._wide_defaults)
 
@@ -79,6 +79,13 @@ class Glossary:
                 self._wide_defaults.append(self._equations.definition(declared))
                 number = self._wide_defaults[-1].number
         return _rows(symbol, declared, default, number)
+
+
+def shown_variables(model: ir.Model) -> list[ir.Variable]:
+    """The helpers of a `piecewise` are left out, unless the spec itself reads them."""
+    statements = (*model.constraints, *model.lets, *model.curves, *filter(None, [model.objective]))
+    read = {name for each in statements if not each.part_of for name in ir.names_read(each)}
+    return [each for each in model.variables if not each.part_of or each.name in read]
 
 
 def _rows(

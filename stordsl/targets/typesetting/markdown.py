@@ -11,6 +11,7 @@ from stordsl.ir.units import NO_UNIT
 from stordsl.targets.templating import environment
 from stordsl.targets.typesetting.equations import Block, Equations
 from stordsl.targets.typesetting.formulas import Formulas, related
+from stordsl.targets.typesetting.glossary import shown_variables
 from stordsl.targets.typesetting.pieces import broken
 from stordsl.targets.typesetting.symbols import Symbols
 
@@ -28,7 +29,7 @@ def as_markdown(model: ir.Model) -> str:
     equations = _equations(model)
     kinds: dict[str, Sequence[ir.Symbol]] = {
         "Parameters": [each for each in model.params if not each.derived],
-        "Variables": model.variables,
+        "Variables": shown_variables(model),
     }
     templates = environment().overlay("<%", "%>", "<<", ">>", "<#", "#>")
     return templates.get_template("latex/notebook.md.j2").render(

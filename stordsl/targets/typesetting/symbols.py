@@ -38,7 +38,7 @@ class Symbols:
         self._taken: set[str] = set()
         self._short_forms: dict[str, str] = {}
         self._indices: dict[str, Math] = {}
-        own_names = {name.rpartition(".")[2] for name in model.symbols}
+        own_names = set(map(_own_name, model.symbols.values()))
         self._names_units = len(model.storage_units) > 1 or len(own_names) < len(model.symbols)
         names = [TIME, *(index.name for index in model.indices)]
         self.sets = {name: self._claim(self._set_forms(name)).with_subscript() for name in names}
@@ -53,8 +53,9 @@ class Symbols:
 
     def index(self, name: str) -> Math:
         if name not in self._indices:
-            forms = [Symbol(self._word(name, "it")), Symbol(self._spelt(name, "it"))]
-            self._indices[name] = self._claim(forms).stem
+            own = name.rpartition(".")[2]
+            forms = [self._word(own, "it"), self._spelt(own, "it"), self._spelt(name, "it")]
+            self._indices[name] = self._claim(list(map(Symbol, forms))).stem
         return self._indices[name]
 
     def member(self, name: str) -> Math:
@@ -85,13 +86,13 @@ class Symbols:
 
     def _set_forms(self, name: str) -> list[Symbol]:
         named = Symbol(atom(r"\mathcal{I}", 7.0), self._spelt(name, "rm"))
-        if re.fullmatch("[a-zA-Z]", name):
-            return [Symbol(atom(rf"\mathcal{{{name.upper()}}}", 10.0)), named]
+        if re.fullmatch("[a-zA-Z]", own := name.rpartition(".")[2]):
+            return [Symbol(atom(rf"\mathcal{{{own.upper()}}}", 10.0)), named]
         return [named]
 
     def _forms(self, declared: ir.Symbol) -> list[Symbol]:
         font = "rm" if isinstance(declared, ir.Param) else "it"
-        own_name = declared.name.rpartition(".")[2]
+        own_name = _own_name(declared)
         stem, *rest = own_name.split("_")
         if not all([stem, *rest]) or any(word.isdigit() for word in rest):  # not like a power
             stem, rest = own_name, []
@@ -119,3 +120,7 @@ class Symbols:
         if re.fullmatch("[a-zA-Z0-9]+", tex):
             return atom(rf"\math{font}{{{tex}}}", width)
         return atom(self._in_math(shown, font), width)
+
+
+def _own_name(declared: ir.Symbol) -> str:
+    return declared.name.removeprefix(f"{declared.owner}.")
