@@ -10,7 +10,9 @@ import numpy as np
 
 from stordsl.binding.instance import Array, Instance
 from stordsl.ir.model import DT
+from stordsl.reports.groups import Groups
 from stordsl.reports.plots import Curves, curves_of, starts_of
+from stordsl.reports.quantities import values_of
 from stordsl.reports.scales import Scale
 from stordsl.solving.check.schedule import Schedule
 from stordsl.solving.outcome import Outcome
@@ -20,7 +22,7 @@ LEFT, RIGHT, TOP, BOTTOM = 56, 744, 6, 112  # of each plot, in pixels
 _ROLES = {
     "state": "State",
     "flow": "Flows",
-    "group": "By group",
+    "group": "",
     "input": "Input",
     "value": "Values",
 }
@@ -57,6 +59,8 @@ class Charts:
         hours = np.append(0, np.cumsum(np.broadcast_to(instance.params[DT], instance.periods)))
         self._edges = (LEFT + hours / hours[-1] * (RIGHT - LEFT)).round(1)
         self._starts, self._colours = dict(starts_of(outcome.schedule)), cycle(_COLOURS)
+        groupings = Groups(instance).used_by(values_of(outcome))
+        self._by = f"By {' or '.join(each.name for each in groupings)}"
         alike: dict[tuple[str, str], list[Curves]] = {}
         for each in curves_of(outcome):
             if each.role and each.quantity.array.size:
@@ -70,7 +74,8 @@ class Charts:
         series = [each for curve in curves for each in self._series(curve)]
         known = np.concatenate([[0.0], *(values for _, values in series)])
         y = Scale(float(np.nanmin(known)), float(np.nanmax(known)), BOTTOM, TOP)
-        return Chart(_ROLES[role], unit, y, [self._line(*each, y, role) for each in series])
+        title = self._by if role == "group" else _ROLES[role]
+        return Chart(title, unit, y, [self._line(*each, y, role) for each in series])
 
     def _series(self, curves: Curves) -> Iterator[tuple[str, Array]]:
         """A state has its value before the first period in front."""

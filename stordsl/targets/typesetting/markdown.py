@@ -77,9 +77,9 @@ def _lines(block: Block) -> Iterator[str]:
         name = _in_math(equation.name, "sf") if equation.name else ""
         lines = broken(equation.body, _LINE_WIDTH, _INDENT)
         for at, line in enumerate(lines):
-            start = r"& && \qquad" if at else f"& {name} &&"
+            start = r"& && \qquad" if at else rf"& {name} && \mathopen{{}}"
             span = equation.range.tex if line is lines[-1] else ""
-            yield rf"{start} \mathopen{{}}{line.tex} && {span}".rstrip()
+            yield f"{start} {line.tex} && {span}".rstrip()
 
 
 def _row(equations: Equations, declared: ir.Symbol) -> list[str]:
