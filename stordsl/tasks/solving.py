@@ -14,10 +14,11 @@ from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
 from stordsl.solving.harness.runs import Formulation, Verdict, run_harness
 from stordsl.solving.methods.auto import solve_auto
+from stordsl.solving.methods.rolling.steps import Rolling, lengths
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import solve_instance
-from stordsl.tasks.study import StorageChoice, Study
+from stordsl.tasks.study import StorageChoice, Study, one_or_many
 
 COMPARE_GAP = 1e-6
 ALGORITHMS = ("auto", "mip")
@@ -36,11 +37,20 @@ class Method:
     algorithm: str = "auto"  # `--method`
     ahead: object = None
     keep: object = None
-    forecast: object = None
+    forecast: object = None  # data, as `Study` takes it
+
+    @property
+    def rolls(self) -> bool:
+        return not (self.ahead is None and self.keep is None and not one_or_many(self.forecast))
 
 
 def solve_study(study: Study, method: Method) -> Outcome:
-    check_options(method.options)
+    check_method(method)
+    if method.rolls:
+        from stordsl.tasks.rolling import roll_study
+
+        how = Rolling(*lengths(method.ahead, method.keep), plain=method.algorithm == "mip")
+        return roll_study(study, how, method.forecast, method.options, method.explain)
     name = method.backend.lower()
     backend = chosen_backend(method)
     return solve_instance(
@@ -48,11 +58,35 @@ def solve_study(study: Study, method: Method) -> Outcome:
     )
 
 
-def chosen_backend(method: Method) -> Backend:
-    name, window = method.backend.lower(), method.window
+def check_method(method: Method) -> None:
+    """Refuses what is wrong with it whatever the case."""
+    check_options(method.options)
     if method.algorithm not in ALGORITHMS:
         remedy = f"choose one of {listed(ALGORITHMS)}"
         raise error(Code.BAD_METHOD, f"unknown method '{method.algorithm}'", remedy)
+    if method.rolls:
+        _check_rolling(method)
+    else:
+        chosen_backend(method)
+
+
+def _check_rolling(method: Method) -> None:
+    lengths(method.ahead, method.keep)
+    other = "the steps go straight to HiGHS"
+    for flag, is_given, reason in (
+        ("--repair", method.repair, "each step is solved as a MIP"),
+        ("--window", method.window is not None, "it is meant for long relaxations"),
+        ("--duals", method.duals, "a rolled schedule is the optimum of no one problem"),
+        ("--backend", method.backend.lower() != registry.DEFAULT, other),
+        ("--solver", method.options.solver.lower() != registry.DEFAULT, other),
+    ):
+        if is_given:
+            message = f"{flag} cannot be combined with a rolling horizon"
+            raise error(Code.CANNOT_ROLL, message, f"leave out {flag}: {reason}")
+
+
+def chosen_backend(method: Method) -> Backend:
+    name, window = method.backend.lower(), method.window
     if not method.repair and window is None:
         if method.algorithm == "auto" and {name, method.options.solver.lower()} == {
             registry.DEFAULT
