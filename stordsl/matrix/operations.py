@@ -33,6 +33,13 @@ def value(program: Program, point: Array) -> float:
     return float((program.cost * point).sum()) + program.offset
 
 
+def best_alone(program: Program) -> Array:
+    """The best finite value of each column of a program that minimises, were it in no row."""
+    lower, upper = program.column_lower, program.column_upper
+    best = np.where(program.cost < 0, upper, lower)
+    return np.where(np.isfinite(best), best, np.clip(0.0, lower, upper))
+
+
 def relaxed(program: Program) -> Program:
     return replace(program, integer=np.zeros(program.columns, bool))
 
@@ -42,6 +49,30 @@ def minimizing(program: Program) -> Program:
     if not program.maximize:
         return program
     return replace(program, maximize=False, cost=-program.cost, offset=-program.offset)
+
+
+def with_rows(program: Program, rows: Array) -> Program:
+    """Only these rows, and all the columns."""
+    part, columns = program.part(rows)
+    return replace(
+        part,
+        cost=program.cost,
+        offset=program.offset,
+        column_lower=program.column_lower,
+        column_upper=program.column_upper,
+        integer=program.integer,
+        entry_columns=columns[part.entry_columns].astype(np.int32),
+    )
+
+
+def with_fixed(program: Program, fixed: Array, point: Array) -> Program:
+    """The `fixed` columns keep their values at `point`, and are integers no more."""
+    return replace(
+        program,
+        column_lower=np.where(fixed, point, program.column_lower),
+        column_upper=np.where(fixed, point, program.column_upper),
+        integer=program.integer & ~fixed,
+    )
 
 
 def only_free(program: Program, free: Array, point: Array) -> Program:

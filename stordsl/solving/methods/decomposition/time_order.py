@@ -1,23 +1,27 @@
-"""Lays a program's columns and rows out along one line, so that it can be cut into stretches.
-
-A place on the line is one period of one part of the model. Parts that share no row, such as the
-units of a fleet that only face a price, follow one another: a stretch then holds one unit, not all.
-"""
+"""Lays a program's rows and columns out along the line of places, and divides it into stretches."""
 
 from __future__ import annotations
 
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from stordsl.binding.frame import spans
 from stordsl.binding.instance import Array
-from stordsl.matrix.arrays import Matrix
-from stordsl.matrix.operations import over_rows
 from stordsl.matrix.program import Program
+from stordsl.solving.methods.decomposition.places import (
+    LOCAL_SHARE,
+    NOWHERE,
+    column_reach,
+    row_reach,
+)
 
-NOWHERE = -1  # the place of a column without `t`
-
-_NEAR = 48  # places; a row that spans more, such as a yearly total, is looked up apart
+_SMALL_BLOCK = 12_000  # rows, up to which a capacity of one block among many counts as local
+_SHORT = 8  # places that any row may span and be near, however short the horizon
+_FEW_TERMS = 16
+_LEVELS = 2  # a day's total is placed by its periods, and a charge on that total by the total
 
 
 class Stretch(NamedTuple):
@@ -29,81 +33,125 @@ class Stretch(NamedTuple):
         return slice(self.start, self.stop)
 
 
-def column_places(matrix: Matrix) -> Array:
-    series, periods = np.empty(matrix.columns, int), np.full(matrix.columns, NOWHERE)
-    count = 0
-    for block in matrix.column_blocks.values():
-        entries = np.arange(block.span.stop - block.start)
-        length = matrix.instance.periods if block.variable.timed else 1
-        series[block.span] = count + entries // length
-        count += len(entries) // length
-        if block.variable.timed:
-            periods[block.span] = entries % length
-    timed = periods != NOWHERE
-    parts = np.unique(_linked(matrix, series, count), return_inverse=True)[1]
-    used = np.bincount(parts[series[timed]], minlength=count) > 0
-    starts = (np.cumsum(used) - 1) * matrix.instance.periods
-    return np.where(timed, starts[parts[series]] + periods, NOWHERE)
-
-
-def _linked(program: Program, series: Array, count: int) -> Array:
-    """For each series, the first one that a chain of rows links it to."""
-    rows, held = program.entry_rows(), series[program.entry_columns]
-    neighbours = (rows[1:] == rows[:-1]) & (held[1:] != held[:-1])
-    one, other = np.divmod(np.unique((held[1:] * count + held[:-1])[neighbours]), count)
-    first = np.arange(count)
-    while (first[one] != first[other]).any():
-        ends = first[one], first[other]
-        np.minimum.at(first, np.maximum(*ends), np.minimum(*ends))
-        while (first != first[first]).any():
-            first = first[first]
-    return first
-
-
 class TimeOrder:
-    """A row lies at the last place of its columns."""
+    """A column reaches from `first` to `last`, and a row lies at one place, or `NOWHERE`.
 
-    def __init__(self, program: Program, places: Array) -> None:
-        self.places = places
+    A row lies at the last of its periods. One that reaches far lies nowhere if it is a total, and
+    at its first period if it has few terms, as where a cyclic level wraps round.
+    """
+
+    def __init__(self, program: Program, places: Array, periods: int) -> None:
+        self.program, self.periods = program, periods
         self.size = int(places.max(initial=NOWHERE)) + 1
         self.rows_per_place = max(program.rows / max(self.size, 1), 1.0)
-        held = places[program.entry_columns]
-        self.row_last = over_rows(program, np.maximum, held, NOWHERE)
-        held = np.where(held == NOWHERE, self.size, held)
-        self.row_first = np.minimum(over_rows(program, np.minimum, held, NOWHERE), self.row_last)
-        self.near = (self.row_last - self.row_first <= _NEAR) & (self.row_last != NOWHERE)
-        # How far back a near row looks: 1 for a level, more for a minimum up time.
-        self.memory = int((self.row_last - self.row_first)[self.near].max(initial=1))
-        self._far = np.flatnonzero(~self.near)
-        near = np.flatnonzero(self.near)
-        self._near = near[np.argsort(self.row_last[near], kind="stable")]
-        self._starts = np.searchsorted(self.row_last[self._near], np.arange(self.size + 1))
+        self.timed = places != NOWHERE
+        self.first, self.last = places.copy(), places.copy()
+        row_first, row_last = self._place_local_columns()
+        self.linking = self.last == NOWHERE
+        reach = row_last - row_first
+        near = self._is_local(reach) | (reach <= _SHORT)
+        few = np.diff(program.row_starts) <= _FEW_TERMS
+        self.row_places = np.select([near, few], [row_last, row_first], NOWHERE)
+        self._by_place = np.argsort(self.row_places, kind="stable")
+        self._starts = np.searchsorted(self.row_places[self._by_place], np.arange(self.size + 1))
+
+        wide, local = near & (reach > 1), ~self.timed & ~self.linking
+        first = np.append(row_first[wide], self.first[local])
+        last = np.append(row_last[wide], self.last[local])
+        # For each boundary, how many wide rows and local columns reach across it.
+        self.crossings = self._covered(first + 1, last + 1)
+        self.widest = int((last - first).max(initial=0)) + 1
+        # How far the rows of every period look back: 1 for a level, more for a minimum up time.
+        shapes = np.unique(reach[wide] * (self.size + 1) + row_last[wide])
+        self.memory = int((shapes[1:][np.diff(shapes) == 1] // (self.size + 1)).max(initial=1))
+        margin = min(self.memory, (periods - 1) // 2)
+        inner = self.crossings[:-1].reshape(-1, periods)[:, margin : periods - margin]
+        self._unavoidable = int(inner.min()) if inner.size else 0
+        # Whether anything but a row of each period ties places together.
+        self.coupled = bool(not self.timed.all() or not near.all() or self.widest > self.memory + 1)
+
+    def _place_local_columns(self) -> tuple[Array, Array]:
+        """Returns the reach of the rows."""
+        row_first, row_last = row_reach(self.program, self.first, self.last)
+        asked = ~self.timed
+        for _ in range(_LEVELS if asked.any() else 0):
+            first, last = column_reach(self.program, asked, row_first, row_last)
+            local = (last != NOWHERE) & self._is_local(last - first)
+            if not local.any():
+                break
+            self.first[local], self.last[local] = first[local], last[local]
+            asked &= last == NOWHERE
+            unplaced = row_last == NOWHERE
+            first, last = row_reach(self.program, self.first, self.last)
+            row_first[unplaced], row_last[unplaced] = first[unplaced], last[unplaced]
+        return row_first, row_last
+
+    def _is_local(self, reach: Array) -> Array:
+        small = min(LOCAL_SHARE * self.size, _SMALL_BLOCK / self.rows_per_place)
+        return np.asarray(reach < max(LOCAL_SHARE * self.periods, small))
+
+    def _covered(self, starts: Array, stops: Array) -> Array:
+        """For each place, and for the end of the line, how many of these ranges hold it."""
+        count = self.size + 1
+        changes = np.bincount(starts, minlength=count) - np.bincount(stops, minlength=count)
+        return np.cumsum(changes)
 
     def length(self, rows: int, least: int) -> int:
         """How many places hold about that many rows."""
         return max(round(rows / self.rows_per_place), least)
 
     def inside(self, stretch: Stretch, columns: Array) -> Array:
-        places = self.places[columns]
-        return np.asarray((stretch.start <= places) & (places < stretch.stop))
+        return np.asarray(
+            (stretch.start <= self.first[columns]) & (self.last[columns] < stretch.stop)
+        )
+
+    def ends_in(self, stretch: Stretch, columns: Array) -> Array:
+        """Of disjoint stretches, at most one has this true for a column."""
+        last = self.last[columns]
+        return np.asarray((stretch.start <= last) & (last < stretch.stop))
 
     def rows_in(self, stretch: Stretch) -> Array:
-        """The near rows that lie in the stretch. They may hold columns from before it."""
-        return self._near[self._starts[stretch.start] : self._starts[min(stretch.stop, self.size)]]
+        """The rows that lie in the stretch, by place. They may hold columns from outside it."""
+        return self._by_place[self._starts[stretch.start] : self._starts[stretch.stop]]
 
     def rows_touching(self, stretch: Stretch) -> Array:
-        """All rows that may hold a column of the stretch."""
-        rows = np.append(self.rows_in(Stretch(stretch.start, stretch.stop + _NEAR)), self._far)
-        return rows[(self.row_first[rows] < stretch.stop) & (self.row_last[rows] >= stretch.start)]
+        """All rows that hold a column inside the stretch."""
+        entries, starts = self._entries_by_place
+        entries = entries[starts[stretch.start] : starts[stretch.stop]]
+        entries = entries[self.inside(stretch, self.program.entry_columns[entries])]
+        return np.unique(np.searchsorted(self.program.row_starts, entries, side="right") - 1)
 
-    def around(self, places: Array, margin: int, longest: int) -> list[Stretch]:
-        """Disjoint stretches over all that is within `margin` of the places."""
-        starts = np.bincount(np.maximum(places - margin, 0), minlength=self.size + 1)
-        stops = np.bincount(np.minimum(places + margin + 1, self.size), minlength=self.size + 1)
-        covered = np.cumsum(starts - stops) > 0
-        stretches: list[Stretch] = []
-        for start, stop in np.flatnonzero(np.diff(covered, prepend=False)).reshape(-1, 2):
-            count = -((start - stop) // longest)
-            cuts = (start + (stop - start) * np.arange(count + 1) // count).tolist()
-            stretches += map(Stretch, cuts, cuts[1:])
-        return stretches
+    @cached_property
+    def _entries_by_place(self) -> tuple[Array, Array]:
+        places = self.last[self.program.entry_columns]
+        entries = np.argsort(places, kind="stable")
+        return entries, np.searchsorted(places[entries], np.arange(self.size + 1))
+
+    def places_of(self, columns: Array) -> Array:
+        """All places that these columns reach. None of them may be a linking column."""
+        return np.unique(spans(self.first[columns], self.last[columns] + 1)[1])
+
+    def near(self, places: Array, margin: int) -> Array:
+        """For each place, whether it is within `margin` of one of these."""
+        starts, stops = np.maximum(places - margin, 0), np.minimum(places + margin + 1, self.size)
+        return self._covered(starts, stops)[:-1] > 0
+
+    def around(self, places: Array, margin: int, length: int) -> list[Stretch]:
+        """Disjoint stretches of about `length` at most, over all that is near the places."""
+        edges = np.flatnonzero(np.diff(self.near(places, margin), prepend=False, append=False))
+        runs = [Stretch(*each) for each in edges.reshape(-1, 2).tolist()]
+        return [each for run in runs for each in self.divided(run, length, 2 * length)]
+
+    def divided(
+        self, whole: Stretch, length: int, longest: int, cost: Array | None = None
+    ) -> list[Stretch]:
+        """Stretches of about `length`. Their boundaries have few crossings, and then a low cost."""
+        boundaries = [whole.start]
+        while whole.stop - (start := boundaries[-1]) > length * 4 // 3:
+            options = np.arange(start + max(length // 3, 1), min(start + longest, whole.stop) + 1)
+            crossings = np.maximum(self.crossings[options], self._unavoidable)
+            options = options[crossings == crossings.min()]
+            ratio = (options - start) / length
+            awkward = (ratio + 1 / ratio) ** 2 * (1 if cost is None else cost[options])
+            boundaries.append(int(options[awkward.argmin()]))
+        return [Stretch(*each) for each in pairwise(sorted({*boundaries, whole.stop}))]

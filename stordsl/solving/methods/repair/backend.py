@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
-
-from stordsl.binding.instance import Array
 from stordsl.ir.model import Exclusive
 from stordsl.matrix.arrays import Matrix
-from stordsl.solving.methods.decomposition.subproblem_pool import OutOfTime, SubproblemPool
-from stordsl.solving.methods.decomposition.time_order import NOWHERE, column_places
-from stordsl.solving.methods.repair.guards import broken_exclusives, guarded
-from stordsl.solving.methods.repair.steps import Steps
+from stordsl.solving.methods.decomposition.places import column_places
+from stordsl.solving.methods.decomposition.subproblem_pool import SubproblemPool
+from stordsl.solving.methods.decomposition.time_order import TimeOrder
+from stordsl.solving.methods.pipeline import Pipeline
+from stordsl.solving.methods.repair.exclusives import broken_exclusives, with_binaries
 from stordsl.solving.protocol import Extension, Options, Solution
+
+_SMALL = 1500  # rows, up to which a short search of the whole is cheap
+_WIDE = 100  # rows for each place, from which even a short stretch is slow to search
+_FAR = 10  # times the gap asked for, from which it is searched all the same
 
 
 def repair(matrix: Matrix, options: Options, settle: bool = False) -> Solution:
     """With `settle` the schedule is optimal for its integers, as duals need it to be."""
-    places, modes = column_places(matrix), _modes(matrix)
+    places = column_places(matrix)
     enforced: list[Exclusive] = []
     with SubproblemPool(options) as pool:
         while True:
-            program, all_places = guarded(matrix, places, enforced)
-            freed = np.append(modes, np.ones(program.columns - matrix.columns, bool))
-            solution = _run(
-                Steps(program, all_places, freed & (all_places != NOWHERE), pool), settle
-            )
+            program, all_places = with_binaries(matrix, places, enforced)
+            order = TimeOrder(program, all_places, matrix.instance.periods)
+            solution = Pipeline(program, order, pool).run(partial(_steps, settle=settle))
             point = solution.point
             broken = [] if point is None else broken_exclusives(matrix, point)
             if not solution.complete or all(each in enforced for each in broken):
@@ -49,36 +48,24 @@ def repair(matrix: Matrix, options: Options, settle: bool = False) -> Solution:
     return replace(solution, notes=tuple(dict.fromkeys(notes)))
 
 
-def _run(steps: Steps, settle: bool) -> Solution:
-    complete = interrupted = False
-    try:
-        with suppress(OutOfTime):
-            if status := steps.run(settle):
-                return Solution(status)
-            complete = not steps.hurried
-    except KeyboardInterrupt:
-        interrupted = True
-    bound = steps.sign * min(steps.bound, steps.objective()) if math.isfinite(steps.bound) else None
-    ended = Solution("limit", bound=bound, interrupted=interrupted, notes=tuple(steps.notes))
-    if steps.best is None:
-        return ended
-    return replace(
-        ended,
-        status="optimal" if steps.is_close() else "feasible",
-        objective=steps.sign * steps.objective(),
-        point=steps.best,
-        complete=complete,
-    )
-
-
-def _modes(matrix: Matrix) -> Array:
-    """The storages' integers, and a case's that share a row with an `exclusive` of its own."""
-    owned, exclusive = np.zeros((2, matrix.columns), bool)
-    names = {name for each in matrix.instance.model.exclusives for name in each.names}
-    for name, block in matrix.column_blocks.items():
-        owned[block.span] = bool(block.variable.owner)
-        exclusive[block.span] = name in names and not block.variable.owner
-    if exclusive.any():
-        rows = np.unique(matrix.entry_rows()[exclusive[matrix.entry_columns]])
-        owned[matrix.part(rows)[1]] = True
-    return np.asarray(matrix.integer & owned)
+def _steps(pipeline: Pipeline, settle: bool) -> Solution | None:
+    relaxation, best = pipeline.relax(), pipeline.best
+    if relaxation.solution.status == "infeasible":
+        return relaxation.solution
+    if relaxation.solution.point is not None:
+        pipeline.repair(relaxation.solution.point)
+    if best.point is None:
+        pipeline.notes.append(
+            "repair found no schedule near the relaxation, so it tried the whole MIP"
+        )
+        whole = pipeline.solve_whole(mip_feasibility_tolerance=1e-7)  # to outlast rounding
+        if whole.status in ("infeasible", "unbounded"):
+            return whole
+    else:
+        if pipeline.order.rows_per_place < _WIDE or best.absolute_gap() > _FAR * best.allowed():
+            pipeline.narrow(relaxation)
+        if pipeline.program.rows <= _SMALL and not best.is_close():
+            pipeline.search_briefly()
+    if settle and best.point is not None:
+        pipeline.settle(best.point)
+    return None

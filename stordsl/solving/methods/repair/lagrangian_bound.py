@@ -1,18 +1,18 @@
-"""Narrows the gap of an integer point from both sides, a stretch at a time.
+"""Narrows the gap of an integer point from both sides, by Lagrangian decomposition in time.
 
-With x optimal for the LP, y its duals and d its reduced costs, any point z costs more than x by
+The line is divided into stretches. Each gets its own copy of the columns that it shares with
+others, priced by an LP's duals (Guignard and Kim, Mathematical Programming 39, 1987). The least
+regret that an integer point can have in a stretch is then the optimum of a small MIP, and
 
-    sum over columns of d[j] (z[j] - x[j])  +  sum over rows of y[i] (A[i] z - A[i] x),
+    L(y)  +  sum over stretches of their least regret
 
-and no term is negative where z is feasible. A stretch's share of the terms is its regret. The least
-regret that any integer point can have in a stretch, with its ends left free, is the optimum of a
-small MIP. For disjoint stretches these add up to a true bound above the LP's. It is the Lagrangian
-bound with the LP's duals on the rows that are left out.
+is a Lagrangian bound. The same MIPs suggest better integers for the point. Where a gap is left,
+a stretch is merged with the neighbour that it disagrees with, and solved again.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_right
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,125 +20,140 @@ from functools import partial
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.matrix.operations import activity, priced, value
+from stordsl.matrix.operations import value
 from stordsl.matrix.program import Program
 from stordsl.solving.methods.decomposition.subproblem_pool import SubproblemPool
-from stordsl.solving.methods.decomposition.time_order import NOWHERE, Stretch, TimeOrder
-from stordsl.solving.methods.repair.fix_and_optimize import first_margin
+from stordsl.solving.methods.decomposition.time_order import Stretch
 from stordsl.solving.methods.repair.patches import Patch
-from stordsl.solving.methods.repair.search import branch, completed
+from stordsl.solving.methods.repair.regret import Regret
+from stordsl.solving.methods.repair.sub_mip import branch, completed
 
-_STRETCH_ROWS, _LEAST_PLACES = 600, 6
-_WIDENINGS = ((1, 1.0), (3, 1.7), (9, 2.9))  # of the margin, and of the longest stretch
+_STRETCH_ROWS, _LEAST_PLACES = 300, 6
+_GROUP_ROWS = 2000  # that a stretch may have, to hold a whole day or week of a rule
+_MOST_ROWS = 12_000  # of a merged stretch
+_AT_ONCE = 3  # stretches that one round may merge into one
 _NOISE = 1e-7
+_APART = 1e-6
 
 
 @dataclass(frozen=True)
-class _Finding:
-    least_regret: float
-    patch: Patch | None = None
-    values: Array | None = None
+class _Known:
+    """What is known of a stretch."""
+
+    stretch: Stretch
+    least_regret: float = 0.0
+    open_gap: float = math.inf  # of its MIP; infinite until that has been solved
+    asked_gap: float = math.inf
+    disagrees: tuple[bool, bool] = False, False  # with the point, at its start and at its end
 
 
 class LagrangianBound:
-    def __init__(
-        self,
-        program: Program,
-        timeline: TimeOrder,
-        pool: SubproblemPool,
-        optimum: Array,
-        duals: Array,
-    ) -> None:
-        self.program, self.timeline, self.pool = program, timeline, pool
-        self.optimum, self.duals = optimum, duals
-        self.reduced_costs = program.cost - priced(program, duals)
-        self.proved: dict[Stretch, float] = {}  # the least regret of each stretch that was searched
+    """`point` is an integer point at all times, and is improved in place."""
 
-    def bound(self) -> float:
-        counted = best_disjoint(self.proved)
-        return value(self.program, self.optimum) + sum(self.proved[each] for each in counted)
+    def __init__(self, regret: Regret, point: Array, pool: SubproblemPool) -> None:
+        self.regret, self.point, self.pool = regret, point, pool
+        self.program, self.order = regret.program, regret.order
+        order, costs = self.order, regret.boundary_costs(point)
+        length = order.length(_STRETCH_ROWS, _LEAST_PLACES * order.memory)
+        room = 3 * _STRETCH_ROWS if order.widest <= length else _GROUP_ROWS
+        longest = order.length(room, length * 4 // 3)
+        blocks = [Stretch(at, at + order.periods) for at in range(0, order.size, order.periods)]
+        divided = [order.divided(block, length, longest, costs) for block in blocks]
+        self._known = [_Known(each) for stretches in divided for each in stretches]
+        self.bound = regret.dual_bound
 
-    def rounds(self, point: Array, allowed: float) -> Iterator[None]:
-        """Improves `point` in place, aiming at an absolute gap, and pauses after each round."""
-        timeline = self.timeline
-        for wider, longer in _WIDENINGS:
-            longest = int(longer * timeline.length(_STRETCH_ROWS, _LEAST_PLACES * timeline.memory))
-            unexplained = self._unexplained(point, allowed)
-            places = np.flatnonzero(unexplained > _NOISE)
-            stretches = timeline.around(places, wider * first_margin(timeline), longest)
-            regrets = np.array([unexplained[each.span].sum() for each in stretches])
-            # A third of the gap excuses the smallest stretches, and half is shared by the rest.
-            order = np.argsort(regrets, kind="stable")
-            order = order[np.cumsum(regrets[order]) > allowed / 3][::-1]
-            shares = allowed / 2 * regrets[order] / regrets[order].sum()
-            self._search(point, [*zip([stretches[at] for at in order], shares, strict=True)])
-            yield
+    def round(self, allowed: float) -> Iterator[float]:
+        """Aims at an absolute gap, the worst stretch first, and yields the objective after each."""
+        self._merge(self._worth_solving(allowed))
+        gaps = self._worth_solving(allowed)
+        jobs = [(self._known[at].stretch, gap) for at, gap in gaps.items()]
+        answers = self.pool.each(partial(self._examine, self.point.copy()), jobs)
+        for at, (known, patch, values) in zip(gaps, answers, strict=True):
+            gained = max(known.least_regret - self._known[at].least_regret, 0.0)
+            self._known[at] = replace(known, least_regret=self._known[at].least_regret + gained)
+            self.bound += gained
+            if patch and values is not None and patch.fits(self.point, values):
+                self.point[patch.columns] = values
+            yield value(self.program, self.point)
 
-    def _unexplained(self, point: Array, allowed: float) -> Array:
-        """The regret at each place, but none in stretches that are known to be good enough."""
-        timeline, moved = self.timeline, point - self.optimum
-        timed, near = timeline.places != NOWHERE, timeline.near
-        of_rows = (self.duals * activity(self.program, moved))[near]
-        of_columns = (self.reduced_costs * moved)[timed]
-        places = np.append(timeline.row_last[near], timeline.places[timed])
-        regret = np.bincount(places, np.append(of_rows, of_columns), timeline.size)
-        excused = allowed / 2 / max(regret.sum(), _NOISE)
-        for stretch in best_disjoint(self.proved):
-            if (total := regret[stretch.span].sum()) > 0:
-                share = 1 - self.proved[stretch] / total
-                regret[stretch.span] *= share if share > excused else 0
-        return regret
+    def _worth_solving(self, allowed: float) -> dict[int, float]:
+        """The stretches with the most regret that is not proved, each with the gap it may keep."""
+        starts = [each.stretch.start for each in self._known]
+        unproved = np.add.reduceat(self.regret.by_place(self.point), starts)
+        unproved = np.maximum(unproved - [each.least_regret for each in self._known], 0)
+        elsewhere = value(self.program, self.point) - self.bound - unproved.sum()
+        allowed = max(allowed - elsewhere, allowed / 4)
+        # Half of the gap excuses the best stretches, and the rest share most of the other half.
+        order = np.argsort(unproved, kind="stable")
+        order = order[np.cumsum(unproved[order]) > allowed / 2][::-1]
+        shares = 0.4 * allowed * unproved[order] / unproved[order].sum()
+        return dict(zip(order.tolist(), shares.tolist(), strict=True))
 
-    def _search(self, point: Array, jobs: list[tuple[Stretch, float]]) -> None:
-        findings = self.pool.each(partial(self._examine, point.copy()), jobs)
-        for (stretch, _), found in zip(jobs, findings, strict=True):
-            self.proved[stretch] = max(self.proved.get(stretch, 0.0), found.least_regret)
-            if found.patch and found.values is not None and found.patch.fits(point, found.values):
-                point[found.patch.columns] = found.values
+    def _merge(self, gaps: dict[int, float]) -> None:
+        """Where solving the same stretch again would bring nothing."""
+        opened = set()  # boundaries, by the number of the stretch after them
+        for at, gap in gaps.items():
+            known = self._known[at]
+            if any(known.disagrees) or min(known.open_gap, known.asked_gap) <= gap:
+                sides = known.disagrees if any(known.disagrees) else (True, True)
+                opened |= {at + side for side in (0, 1) if sides[side]}
+        merged, longest, count = self._known[:1], self.order.length(_MOST_ROWS, 1), 1
+        for at, known in enumerate(self._known[1:], 1):
+            before, (start, stop) = merged[-1], known.stretch
+            length = stop - before.stretch.start
+            if (
+                at in opened
+                and start % self.order.periods
+                and length <= longest
+                and count < _AT_ONCE
+            ):
+                count += 1
+                least = before.least_regret + known.least_regret
+                merged[-1] = _Known(Stretch(before.stretch.start, stop), least)
+            else:
+                merged.append(known)
+                count = 1
+        self._known = merged
 
-    def _examine(self, point: Array, job: tuple[Stretch, float]) -> _Finding:
-        stretch, gap = job[0], float(job[1])
-        loose, columns = self._regret_program(stretch)
-        found = branch(loose, self.pool, gap, point[columns])
+    def _examine(
+        self, point: Array, job: tuple[Stretch, float]
+    ) -> tuple[_Known, Patch | None, Array | None]:
+        stretch, gap = job
+        loose, columns = self.regret.subproblem(stretch)
+        found, bound = branch(loose, self.pool, gap, point[columns])
         regret = value(loose, point[columns])
-        if found.point is None or value(loose, found.point) > regret - _NOISE:
-            return _Finding(found.bound)
-        # Better is possible with free ends. Its integers may do with the ends held, too.
-        patch = Patch(self.program, self.timeline, stretch, point)
+        least = regret if found is None else value(loose, found)
+        known = _Known(stretch, bound, least - bound, gap)
+        if found is None or least > regret - _NOISE:
+            return known, None, None
+        # Better is possible with free ends. It may be with the ends held, too.
+        patch = Patch(self.program, self.order, stretch, point)
         held, now = patch.program, point[patch.columns]
         borrowed = now.copy()
-        borrowed[np.isin(patch.columns, columns)] = found.point[np.isin(columns, patch.columns)]
+        borrowed[np.isin(patch.columns, columns)] = found[np.isin(columns, patch.columns)]
+        borrowed = held.rounded(borrowed)
+        hoped = value(held, now) - (regret - least) + gap / 2
+        if patch.fits(point, borrowed) and value(held, borrowed) <= hoped:
+            return known, patch, borrowed
         best = _cheaper(held, now, completed(held, self.pool, borrowed))
-        hoped, gained = regret - value(loose, found.point), value(held, now) - value(held, best)
-        if gained < hoped - gap / 2:
+        if value(held, best) > hoped:
             searched = branch(held, self.pool, gap, best).point
-            best = _cheaper(held, best, completed(held, self.pool, searched))
-        return _Finding(found.bound, patch, best)
+            if searched is not None and value(held, searched) < value(held, best) - _NOISE:
+                best = _cheaper(held, best, completed(held, self.pool, searched))
+        if value(held, best) > hoped:
+            known = replace(known, disagrees=self._disagreement(stretch, columns, found, point))
+        return known, patch, best
 
-    def _regret_program(self, stretch: Stretch) -> tuple[Program, Array]:
-        rows = self.timeline.rows_in(stretch)
-        part, columns = self.program.part(rows)
-        own = self.timeline.inside(stretch, columns)
-        cost = np.where(own, self.reduced_costs[columns], 0) + priced(part, self.duals[rows])
-        return replace(part, cost=cost, offset=-float(cost @ self.optimum[columns])), columns
-
-
-def best_disjoint(worth: dict[Stretch, float]) -> list[Stretch]:
-    """The disjoint stretches that are worth the most together."""
-    stretches = sorted(worth, key=lambda each: each.stop)
-    stops = [each.stop for each in stretches]
-    before = [bisect_right(stops, each.start) for each in stretches]
-    totals = [0.0]
-    for stretch, earlier in zip(stretches, before, strict=True):
-        totals.append(max(totals[-1], totals[earlier] + worth[stretch]))
-    chosen, count = [], len(stretches)
-    while count:
-        if totals[count] > totals[count - 1]:
-            chosen.append(stretches[count - 1])
-            count = before[count - 1]
-        else:
-            count -= 1
-    return chosen
+    def _disagreement(
+        self, stretch: Stretch, columns: Array, found: Array, point: Array
+    ) -> tuple[bool, bool]:
+        order = self.order
+        apart = columns[abs(found - point[columns]) > _APART]
+        apart = apart[order.timed[apart]]
+        following = Stretch(stretch.stop, min(stretch.stop + order.memory, order.size))
+        handed_on = self.program.part(order.rows_in(following))[1]
+        at_start = (order.last[apart] < stretch.start).any()
+        return bool(at_start), bool(np.isin(apart, handed_on).any())
 
 
 def _cheaper(program: Program, point: Array, other: Array | None) -> Array:

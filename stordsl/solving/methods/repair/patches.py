@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from stordsl.binding.instance import Array
 from stordsl.matrix.operations import excess, only_free
 from stordsl.matrix.program import Program
@@ -14,9 +12,9 @@ from stordsl.solving.methods.repair.rounding import TOLERANCE
 class Patch:
     """`program` is over the stretch's `columns`, with all others as they were in `point`."""
 
-    def __init__(self, whole: Program, timeline: TimeOrder, stretch: Stretch, point: Array) -> None:
-        self._part, self._held = whole.part(timeline.rows_touching(stretch))
-        self._free = timeline.inside(stretch, self._held)
+    def __init__(self, whole: Program, order: TimeOrder, stretch: Stretch, point: Array) -> None:
+        self._part, self._held = whole.part(order.rows_touching(stretch))
+        self._free = order.inside(stretch, self._held)
         self.columns = self._held[self._free]
         self.program = only_free(self._part, self._free, point[self._held])
 
@@ -24,6 +22,4 @@ class Patch:
         """Whether the values hold beside `point`, which other patches may have changed."""
         trial = point[self._held]
         trial[self._free] = values
-        part = self._part
-        own = np.bincount(part.entry_rows(), self._free[part.entry_columns], part.rows) > 0
-        return bool((excess(part, trial)[own] <= TOLERANCE).all())
+        return bool((excess(self._part, trial) <= TOLERANCE).all())

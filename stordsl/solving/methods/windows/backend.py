@@ -19,8 +19,9 @@ from stordsl.matrix.program import Program
 from stordsl.solving.backends import highs
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.methods.decomposition.overlapping_lp import solve_lp
+from stordsl.solving.methods.decomposition.places import column_places
 from stordsl.solving.methods.decomposition.subproblem_pool import OutOfTime, SubproblemPool
-from stordsl.solving.methods.decomposition.time_order import TimeOrder, column_places
+from stordsl.solving.methods.decomposition.time_order import TimeOrder
 from stordsl.solving.methods.repair.rounding import Rounder
 from stordsl.solving.methods.windows.hull import add_hulls
 from stordsl.solving.methods.windows.units import Units
@@ -116,7 +117,8 @@ class _Strengthened:
 
     def _solve(self, program: Program) -> Solution:
         self.pool.announce(Progress("solving with windows"))
-        solution, _ = solve_lp(minimizing(program), TimeOrder(program, self._places), self.pool)
+        order = TimeOrder(program, self._places, self.matrix.instance.periods)
+        solution, _ = solve_lp(minimizing(program), order, self.pool)
         if solution.interrupted:
             raise KeyboardInterrupt
         if solution.status in ("feasible", "limit") and not solution.notes:

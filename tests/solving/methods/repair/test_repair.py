@@ -4,12 +4,14 @@ import pytest
 import stordsl
 from stordsl.language.library import spec_from_text
 from tests.random_specs import random_case
-from tests.solving.methods.repair.cases import BODIES, SALES, START, as_cost, calm_data, case, data
+from tests.solving.methods.cases import BODIES, SALES, START, as_cost, calm_data, case, data
 
 
 def optimum(name, given):
     """Pozo has no binary; what it can run is what TO can."""
-    return stordsl.solve(case("TO" if name == "Pozo" else name), data=given, gap=0).objective
+    return stordsl.solve(
+        case("TO" if name == "Pozo" else name), data=given, gap=0, method="mip"
+    ).objective
 
 
 def assert_brackets(result, name, best, within):
@@ -21,15 +23,8 @@ def assert_brackets(result, name, best, within):
     assert result.status == ("optimal" if proved else "feasible")
 
 
-@pytest.fixture
-def stretches_only(monkeypatch):
-    """A small model would otherwise end with a search of the whole, which hides the rest."""
-    monkeypatch.setattr("stordsl.solving.methods.repair.steps._SMALL", 0)
-    monkeypatch.setattr("stordsl.solving.methods.repair.lagrangian_bound._STRETCH_ROWS", 60)
-
-
 @pytest.mark.parametrize("name", BODIES)
-def test_the_optimum_lies_between_the_schedule_and_the_bound(name, stretches_only):
+def test_the_optimum_lies_between_the_schedule_and_the_bound(name, as_if_long):
     given = data(1, 30)
     result = stordsl.solve(case(name), data=given, repair=True)
     assert_brackets(result, name, optimum(name, given), within=5e-3)
@@ -39,7 +34,7 @@ def test_the_optimum_lies_between_the_schedule_and_the_bound(name, stretches_onl
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2, 8))
 @pytest.mark.parametrize("name", BODIES)
-def test_the_same_at_more_data(name, seed, stretches_only):
+def test_the_same_at_more_data(name, seed, as_if_long):
     given = data(seed, 60)
     result = stordsl.solve(case(name), data=given, repair=True)
     assert_brackets(result, name, optimum(name, given), within=1e-2)
@@ -126,7 +121,7 @@ def test_an_unbounded_case_is_named_as_such():
     assert stordsl.solve(free, data=data(0, 4), repair=True).status == "unbounded"
 
 
-def test_where_stretches_fail_the_whole_horizon_is_repaired_at_once(monkeypatch, stretches_only):
+def test_where_stretches_fail_the_whole_horizon_is_repaired_at_once(monkeypatch, as_if_long):
     monkeypatch.setattr("stordsl.solving.methods.repair.fix_and_optimize._WIDENINGS", ())
     given = data(1, 30)
     result = stordsl.solve(case("total"), data=given, repair=True)

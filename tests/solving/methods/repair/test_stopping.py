@@ -11,7 +11,7 @@ from stordsl.solving.methods.repair.lagrangian_bound import LagrangianBound
 from stordsl.solving.protocol import Options
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
-from tests.solving.methods.repair.cases import case, data
+from tests.solving.methods.cases import case, data
 
 STUDY = Study(case("BO"), data=data(1, 60))
 BURNING = ["arbitrage", "--storage", "BO", "--repair", "--json"]
@@ -56,7 +56,9 @@ def test_ctrl_c_never_passes_on_the_relaxation():
 
 def test_no_thread_is_left_behind():
     stordsl.solve(case("BO"), data=data(1, 30), repair=True)
-    assert not [each for each in threading.enumerate() if each.name.startswith("stordsl-pieces")]
+    assert not [
+        each for each in threading.enumerate() if each.name.startswith("stordsl-subproblems")
+    ]
 
 
 def test_no_job_starts_after_the_time_limit():
@@ -79,8 +81,8 @@ def test_a_time_limit_with_a_schedule_exits_3(monkeypatch):
 
 
 def test_a_repair_that_ends_with_a_gap_exits_0(monkeypatch):
-    monkeypatch.setattr("stordsl.solving.methods.repair.lagrangian_bound._WIDENINGS", ())
-    monkeypatch.setattr("stordsl.solving.methods.repair.steps._SMALL", 0)
+    monkeypatch.setattr(LagrangianBound, "round", lambda *_: [])
+    monkeypatch.setattr("stordsl.solving.methods.repair.backend._SMALL", 0)
     status, answer = command(*BURNING)
     assert (status, answer["status"]) == (0, "feasible")
 

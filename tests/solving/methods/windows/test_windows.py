@@ -15,7 +15,7 @@ from stordsl.solving.protocol import Options
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
 from tests.random_specs import random_case
-from tests.solving.methods.repair.cases import BODIES, SALES, SIZE, as_cost, calm_data, case, data
+from tests.solving.methods.cases import BODIES, SALES, SIZE, as_cost, calm_data, case, data
 
 WITH_MODES = [name for name in BODIES if name not in ("Pozo", "inline")]
 

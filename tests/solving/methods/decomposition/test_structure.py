@@ -5,18 +5,13 @@ from stordsl.matrix.assemble import build_matrix
 from stordsl.matrix.operations import minimizing, relaxed
 from stordsl.matrix.propagation import implied_bounds
 from stordsl.solving.backends import highs
-from stordsl.solving.methods.decomposition import lp
+from stordsl.solving.methods.decomposition import overlapping_lp as lp
+from stordsl.solving.methods.decomposition.places import NOWHERE, column_places
 from stordsl.solving.methods.decomposition.subproblem_pool import SubproblemPool
-from stordsl.solving.methods.decomposition.time_order import (
-    NOWHERE,
-    Stretch,
-    TimeOrder,
-    column_places,
-)
-from stordsl.solving.methods.repair.lagrangian_bound import best_disjoint
+from stordsl.solving.methods.decomposition.time_order import TimeOrder
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
-from tests.solving.methods.repair.cases import SALES, case, data
+from tests.solving.methods.cases import SALES, case, data
 
 SEASONAL = f"use u = TO {{ level_max = 900, charge_max = 4 }} maximize profit: {SALES}"
 
@@ -25,17 +20,21 @@ def matrix_of(name, periods):
     return build_matrix(Study(case(name), data=data(0, periods)).instance, relax=False)
 
 
+def order_of(matrix):
+    return TimeOrder(matrix, column_places(matrix), matrix.instance.periods)
+
+
 @pytest.mark.parametrize(
     ("name", "whole_solves"),
     [("TO", 0), ("BOR", 0), ("fleet", 0), ("cyclic", 1), ("total", 1), ("BI", 1), (SEASONAL, 1)],
 )
-def test_pieces_give_the_optimum_of_the_whole_lp(name, whole_solves, monkeypatch):
+def test_overlapping_subproblems_give_the_optimum_of_the_whole_lp(name, whole_solves, monkeypatch):
     matrix, loaded = matrix_of(name, 800), []
-    monkeypatch.setattr(lp, "_PIECE_ROWS", 1000)
+    monkeypatch.setattr(lp, "_SUBPROBLEM_ROWS", 1000)
     monkeypatch.setattr(lp, "load", lambda program: loaded.append(1) or highs.load(program))
     program = minimizing(relaxed(matrix))
     with SubproblemPool(Options()) as pool:
-        solution, duals = lp.solve_lp(program, TimeOrder(program, column_places(matrix)), pool)
+        solution, duals = lp.solve_lp(program, order_of(matrix), pool)
     assert solution.objective == pytest.approx(highs.solve(program, Options()).objective, rel=1e-9)
     assert len(loaded) == whole_solves
     assert lp.is_optimal(program, solution.point, duals)
@@ -52,14 +51,9 @@ def test_units_that_share_no_row_have_places_of_their_own(name, size):
 
 def test_stretches_merge_and_split():
     matrix = matrix_of("TO", 40)
-    timeline = TimeOrder(matrix, column_places(matrix))
-    found = timeline.around(np.array([0, 10, 14, 18, 39]), margin=2, longest=8)
-    assert found == [(0, 3), (8, 14), (14, 21), (37, 40)]
-
-
-def test_overlapping_stretches_never_both_count():
-    worth = {Stretch(0, 4): 3.0, Stretch(3, 6): 4.0, Stretch(4, 9): 2.0, Stretch(9, 10): -1.0}
-    assert sorted(best_disjoint(worth)) == [(0, 4), (4, 9)]
+    order = order_of(matrix)
+    found = order.around(np.array([0, 10, 14, 18, 39]), margin=2, length=7)
+    assert found == [(0, 3), (8, 15), (15, 21), (37, 40)]
 
 
 def test_bounds_follow_what_can_be_reached():

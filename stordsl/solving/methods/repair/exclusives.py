@@ -24,7 +24,7 @@ def broken_exclusives(matrix: Matrix, point: Array) -> list[Exclusive]:
     return [each for each in matrix.instance.model.exclusives if schedule.simultaneous(each).any()]
 
 
-def guarded(
+def with_binaries(
     matrix: Matrix, places: Array, exclusives: Sequence[Exclusive]
 ) -> tuple[Program, Array]:
     """The program in which a variable flows only while a binary is on, and its columns' places."""
