@@ -35,10 +35,16 @@ class Declaration(Statement):
     unit: Unit | None = None  # as written, or as inferred; None where there is none to show
     owner: str = ""  # the `use` that brought it into a case
     part_of: str = ""  # the `Curve` that it was made for
+    widened: bool = False  # declared without `t`; it has it for a series that it holds or reads
 
     @property
     def timed(self) -> bool:
         return TIME in self.indices
+
+    @property
+    def may_be_bare(self) -> bool:
+        """Whether a spec may read it without its period. In the IR no reference does."""
+        return self.widened or (isinstance(self, Param) and self.replaces_plain)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +57,7 @@ class Param(Declaration):
     default: Expr | None = None
     maps_to: str = ""  # the index whose members are its values
     derived: bool = False  # a `let` over data: data cannot set it
-    widened: bool = False  # declared without `t`, and then given a series
+    replaces_plain: bool = False  # `replace param x[t]`, of a param without `t`
     passed: bool = field(default=False, compare=False)  # a `use` gave its default
 
 
@@ -126,6 +132,7 @@ class Requirement(Statement):
     indices: tuple[str, ...] = ()  # it must hold for all of these
     owner: str = ""
     complaint: str = ""  # what to say where it fails, if the user did not write the condition
+    advisory: bool = False  # one of a model's `cautions`
 
 
 @dataclass(frozen=True, kw_only=True)

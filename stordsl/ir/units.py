@@ -34,6 +34,18 @@ class Unit:
     def __truediv__(self, other: Unit) -> Unit:
         return self * other**-1
 
+    def power_of(self, name: Unit) -> Fraction:
+        return dict(self.powers).get(name.powers[0][0], Fraction(0))
+
+    def simplified(self) -> Unit:
+        """With one name for power and one for time: `ct` for `MW*ct/kW`."""
+        chosen: dict[str, str] = {}
+        total = Unit()
+        for name, power in self.powers:
+            base = _MULTIPLES.get(name, (name, 1))[0]
+            total *= Unit.named(chosen.setdefault(base, name)) ** power
+        return total
+
     def __str__(self) -> str:
         """As a spec would write it: `USD/MWh`, `1/h`, and `1` for no unit."""
         powers = dict(self.powers)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import sys
 from copy import copy
+from dataclasses import replace
 from functools import lru_cache
 
 from stordsl.errors import Code, Problem, Problems, StorError, error, limits
 from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
 from stordsl.language import sizes
+from stordsl.language.combining import rows_in
 from stordsl.language.constants import check_constants
 from stordsl.language.costs import add_costs
 from stordsl.language.declarations import declare
@@ -20,8 +22,10 @@ from stordsl.language.linearity import check_linearity
 from stordsl.language.ordering import order
 from stordsl.language.overrides import forget_valueless, ignored_params
 from stordsl.language.piecewise import expand_curves
-from stordsl.language.syntax import Spec, Use
-from stordsl.language.unit_check import check_units
+from stordsl.language.series import widen
+from stordsl.language.syntax import Initial, Spec
+from stordsl.language.tight.rows import Setting, settle_start
+from stordsl.language.unit_check import check_units, names_a_unit
 
 # Each level of an expression costs a pass several frames.
 _FRAMES_NEEDED = 1000 + 15 * limits.EXPRESSION_DEPTH
@@ -33,7 +37,7 @@ def check_spec(spec: Spec) -> list[Problem]:
         if spec.kind == "feature":
             sizes.check_as_written(spec)
             return []
-        return list(_draft(spec).problems.found)
+        return list(checked_draft(spec).problems.found)
     except StorError as failure:
         return list(failure.problems)
 
@@ -42,7 +46,7 @@ def compile_spec(spec: Spec) -> ir.Model:
     if spec.kind == "feature":
         message = f"'{spec.name}' is a feature, and needs a base"
         raise error(Code.WRONG_KIND, message, f"apply it to a storage, as in BO+{spec.name}")
-    checked = _draft(spec)
+    checked = checked_draft(spec)
     checked.problems.raise_any()
     draft = copy(checked)
     draft.declared = dict(checked.declared)
@@ -57,7 +61,7 @@ def compile_spec(spec: Spec) -> ir.Model:
         indices=tuple(draft.of_kind(ir.Index)),
         params=tuple(each for each in draft.of_kind(ir.Param) if not is_macro(draft, each)),
         macros=tuple(each for each in draft.of_kind(ir.Param) if is_macro(draft, each)),
-        requirements=tuple(draft.requirements),
+        requirements=tuple(each for each in draft.requirements if not each.advisory),
         variables=tuple(draft.of_kind(ir.Variable)),
         lets=tuple(draft.of_kind(ir.Let)),
         constraints=tuple(draft.of_kind(ir.Constraint)),
@@ -66,38 +70,80 @@ def compile_spec(spec: Spec) -> ir.Model:
         objective=draft.objective,
         storage_units=tuple(draft.of_kind(ir.StorageUnit)),
         ignored_params=frozenset(ignored),
+        notes=tuple(dict.fromkeys(draft.notes)),
+        cautions=tuple(each for each in draft.requirements if each.advisory),
         at=spec.at,
     )
 
 
+def checked_draft(spec: Spec) -> Draft:
+    """After all passes, with what they found wrong. It is shared, so leave it as it is."""
+    return _draft_in(spec, Setting(series=spec.series))
+
+
 @lru_cache(maxsize=64)
-def _draft(spec: Spec) -> Draft:
+def _draft_in(spec: Spec, setting: Setting) -> Draft:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_NEEDED))
     sizes.check_as_written(spec)
-    storages = {name: _draft(storage) for name, storage in spec.storages.items()}
+    rows = rows_in(spec, setting)
+    statements = (_without_default(each, setting.passed) for each in rows.statements)
+    spec = replace(spec, statements=(*statements, *rows.cautions))
+    restarted = {each.name for each in spec.statements if isinstance(each, Initial)}
+    storages = {name: checked_draft(storage) for name, storage in spec.storages.items()}
     draft = declare(spec, storages)
+    widen(draft, setting.series)
+    if settings := _settings(draft, storages, restarted):
+        storages |= {unit: _draft_in(spec.storages[unit], each) for unit, each in settings.items()}
+        draft = declare(spec, storages)
+        widen(draft, setting.series)
+    draft.notes += rows.notes
     order(draft)
     sizes.check_written_out(draft)
     check_linearity(draft)
-    uses = [each for each in spec.statements if isinstance(each, Use)]
-    passed = {f"{use.name}.{each.name}": each for use in uses for each in use.arguments}
-    if any(isinstance(each, ir.Declaration) and each.unit for each in spec.statements):
-        check_units(draft, {name for name in passed if _is_param(draft, name)})
+    add_costs(draft)
+    if names_a_unit(spec):
+        check_units(draft, {name for name in restarted if "." in name and name in draft.declared})
+    for unit, each in settings.items():
+        if (start := rows_in(spec.storages[unit], each).start) and not storages[
+            unit
+        ].problems.found:
+            settle_start(draft, draft.declared[unit], start)
     for expr in (x for statement in draft.statements() for x in expressions_of(statement)):
         check_constants(expr, draft.problems)
-    add_costs(draft)
     write_out_lets(draft)
     check_horizon(draft, [each for each in draft.statements() if _is_evaluated(draft, each)])
-    for name in sorted(ignored_params(draft) & set(passed)):
-        message = f"'{name}' would be ignored: only the overridden 'initial' reads it"
-        remedy = "remove the argument (in a base case, with 'replace use'), or the override"
-        draft.problems.add(Code.IGNORED_PARAM, message, remedy, passed[name].at)
+    _refuse_ignored_arguments(draft)
     draft.problems = _with_those_of(storages, draft.problems)
     return draft
 
 
-def _is_param(draft: Draft, name: str) -> bool:
-    return isinstance(draft.declared.get(name), ir.Param)
+def _without_default(statement: ir.Statement, names: frozenset[str]) -> ir.Statement:
+    if isinstance(statement, ir.Param) and statement.name in names:
+        return replace(statement, default=None)
+    return statement
+
+
+def _settings(draft: Draft, storages: dict[str, Draft], restarted: set[str]) -> dict[str, Setting]:
+    """For each unit to which the case gives a series or a start, so that it is compiled anew."""
+    found = {}
+    for unit in draft.of_kind(ir.StorageUnit):
+        own = storages[unit.name].declared
+        params = {x: draft.declared[f"{unit.name}.{x}"] for x in own if x != ir.DT}
+        series = frozenset(x for x, each in params.items() if each.timed and not own[x].timed)
+        moved = frozenset(x for x in own if f"{unit.name}.{x}" in restarted)
+        passed = (x for x, each in params.items() if isinstance(each, ir.Param) and each.passed)
+        if series or moved or any(each.widened for each in own.values()):
+            found[unit.name] = Setting(series, frozenset(passed), moved)
+    return found
+
+
+def _refuse_ignored_arguments(draft: Draft) -> None:
+    ignored = ignored_params(draft)
+    for param in draft.of_kind(ir.Param):
+        if param.passed and param.name in ignored:
+            message = f"'{param.name}' would be ignored: only the overridden 'initial' reads it"
+            remedy = "remove the argument (in a base case, with 'replace use'), or the override"
+            draft.problems.add(Code.IGNORED_PARAM, message, remedy, param.at)
 
 
 def _is_evaluated(draft: Draft, statement: ir.Statement) -> bool:

@@ -17,6 +17,7 @@ from stordsl.language.inheritance import slot_of
 from stordsl.language.instantiate import instantiate, own_indices
 from stordsl.language.names import RESERVED, Resolver
 from stordsl.language.piecewise import helper_variables
+from stordsl.language.series import widened
 from stordsl.language.syntax import Argument, Broken, Cyclic, Initial, Spec, Use
 
 _ONLY_IN_CASES = {Use: "a 'use'", ir.Objective: "an objective"}
@@ -72,7 +73,8 @@ class _Declarer:
                 instantiate(each, self.storages[each.name], self.draft)
             if isinstance(each, ir.Curve):
                 declared.update((helper.name, helper) for helper in helper_variables(each))
-        for each in sound:
+        # An argument may give a param its `t`, which the other statements may then write.
+        for each in sorted(sound, key=lambda each: not isinstance(each, Use)):
             declared[each.name] = self._resolved(each)
         for statement in self.spec.statements:
             self._apply(statement)
@@ -205,16 +207,19 @@ class _Declarer:
     def _pass(self, use: Use, argument: Argument) -> None:
         param = self.draft.declared[f"{use.name}.{argument.name}"]
         assert isinstance(param, ir.Param)
-        own, depth = param.indices[len(use.indices) :], _depth(argument.value)
+        own = param.indices[len(use.indices) : len(param.indices) - param.widened]
+        depth, series = _depth(argument.value), param if param.maps_to else widened(param)
         # A list that the param's own indices can take is shared by a whole fleet.
-        follows = own if depth <= len(own) - param.widened else param.indices
+        follows = own if depth <= len(own) else series.indices
         # The storage's `k` may be read as such, unless the case has a `k` too.
         short = {index.partition(".")[2]: index for index in own if index != TIME}
         short = {name: index for name, index in short.items() if name not in self.draft.declared}
-        scope = _scope(param.indices) | short
+        scope = _scope(series.indices) | short
         value = self.names.value(argument.value, follows, param.maps_to, scope)
         if short:
             value = e.substitute(value, {k: e.IndexVar(x, x) for k, x in short.items()})
+        if depth > len(param.indices) or TIME in e.free_names(value):
+            param = series
         self.draft.declared[param.name] = replace(param, default=value, passed=True, at=argument.at)
 
     def _apply(self, statement: ir.Statement) -> None:

@@ -27,6 +27,7 @@ class Draft:
     overridden: set[str] = field(default_factory=set)
     # Variables whose `initial` or `cyclic` had an error.
     doubtful: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
 
     def of_kind(self, kind: type[S]) -> list[S]:

@@ -83,7 +83,7 @@ class _Heir:
                 stated[slot] = statement
                 old = slots.get(slot) if slot in from_base else None
                 self._check_replacement(written, statement, old)
-                statement = _marked_if_widened(statement, old)
+                statement = _marked_if_series(statement, old)
             if not (isinstance(statement, Broken) and slot in stated):
                 slots[slot or object()] = statement
         for written in own:
@@ -203,11 +203,11 @@ def _with_term(target: Declaration, term: Expr) -> Declaration | None:
     return None
 
 
-def _marked_if_widened(new: Statement, old: Statement | None) -> Statement:
+def _marked_if_series(new: Statement, old: Statement | None) -> Statement:
     """After `replace param x[t]`, the statements that were written for a bare `x` read `x[t]`."""
     if isinstance(new, Param) and isinstance(old, Param) and new.timed and not new.maps_to:
-        widened = new.indices == (old.indices if old.widened else (*old.indices, TIME))
-        return replace(new, widened=widened)
+        with_time = old.indices if old.replaces_plain else (*old.indices, TIME)
+        return replace(new, replaces_plain=new.indices == with_time)
     return new
 
 

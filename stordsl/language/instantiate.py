@@ -69,5 +69,6 @@ def instantiate(use: Use, storage: Draft, case: Draft) -> None:
     case.exclusives += [
         replace(each, names=tuple(map(qualified, each.names))) for each in storage.exclusives
     ]
+    case.notes += storage.notes
     case.units.update((qualified(name), unit) for name, unit in storage.units.items())
     case.overridden.update(map(qualified, storage.overridden))

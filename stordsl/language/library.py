@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from stordsl.errors import Code, Location, Problems, StorError, error, limits, listed, suggest
+from stordsl.errors import (
+    Code,
+    Location,
+    Problem,
+    Problems,
+    StorError,
+    error,
+    limits,
+    listed,
+    suggest,
+)
 from stordsl.ir.expressions import Ref
 from stordsl.language.combining import defined, with_features
 from stordsl.language.compiler import check_spec
@@ -81,18 +92,45 @@ def _load_one(reference: str | Path) -> Spec:
     if not os.path.lexists(path) and not any(mark in path for mark in "./\\"):
         remedy = suggest(path, bundled.values(), "name a .stor file, or see `stordsl list`")
         raise error(Code.UNKNOWN_SPEC, f"'{path}' is neither a bundled spec nor a file", remedy)
-    return _Loader().load(read_text(Path(path), limits.SPEC_BYTES), path, name)[-1]
+    return _Loader().load(_from_disk(Path(path)), path, name)[-1]
 
 
 def specs_in(path: Path) -> list[Spec]:
     """All that a file defines, less features and the unfinished cases that only serve as a base."""
-    specs = _Loader().load(read_text(path, limits.SPEC_BYTES), str(path), "")
+    specs = _Loader().load(_from_disk(path), str(path), "")
     return [spec for spec in specs if spec.kind != "feature"]
 
 
 def spec_from_text(text: str, file: str = "<text>") -> Spec:
     """The last definition of `text`, whose imports are taken from the folder of `file`."""
     return _Loader().load(text, file, "")[-1]
+
+
+@dataclass(frozen=True)
+class Survey:
+    specs: Mapping[str, Spec]  # the file's own and the imported ones, whatever errors they have
+    definitions: tuple[Definition, ...]  # the file's own
+    problems: tuple[Problem, ...]  # what loading it would raise
+
+
+def survey(text: str, file: str, read: Callable[[Path], str]) -> Survey:
+    """What an editor can know of a half-written file. `read` gives the text of an import."""
+    loader, problems = _Loader(read), tuple[Problem, ...]()
+    try:
+        loader.load(text, file, "")
+    except StorError as failure:
+        problems = failure.problems
+    own = loader.files.get(os.path.realpath(file))
+    specs = {}
+    for each in reversed(_reachable(own)) if own else ():
+        for name, definition in each.definitions.items():
+            with suppress(StorError):
+                specs.update({name: spec} if (spec := loader.resolve(each, definition)) else {})
+    return Survey(specs, tuple(own.definitions.values()) if own else (), problems)
+
+
+def _from_disk(path: Path) -> str:
+    return read_text(path, limits.SPEC_BYTES)
 
 
 def bundled_specs() -> list[Spec]:
@@ -128,7 +166,8 @@ class _File:
 class _Loader:
     """Loads one file with all that it imports, and collects what is wrong in any of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, text_of: Callable[[Path], str] = _from_disk) -> None:
+        self.text_of = text_of
         self.problems = Problems()
         self.sound = True
         self.files: dict[str, _File] = {}
@@ -197,7 +236,7 @@ class _Loader:
         if len(self.open_files) > limits.IMPORT_DEPTH:
             message = f"imports go more than {limits.IMPORT_DEPTH} files deep"
             raise error(Code.TOO_DEEP, message, "import the files side by side", statement.at)
-        return known or self.read(read_text(shown, limits.SPEC_BYTES), str(shown), path)
+        return known or self.read(self.text_of(shown), str(shown), path)
 
     def resolve(self, file: _File, definition: Definition) -> Spec | None:
         """None if its base cannot be had, which has then been reported."""

@@ -218,7 +218,7 @@ class Resolver:
 
     def _subscripted(self, ref: e.Ref, declared: ir.Declaration, scope: Scope) -> Expr:
         indices = declared.indices
-        if isinstance(declared, ir.Param) and declared.widened:
+        if declared.may_be_bare:
             indices = indices if len(ref.subscripts) == len(indices) else indices[:-1]
         if len(ref.subscripts) != len(indices):
             proper = expression(e.Ref(ref.name, tuple(map(e.Ref, declared.indices))))

@@ -33,12 +33,12 @@ def forget_valueless(draft: Draft, ignored: set[str]) -> None:
         if not gone & set(names_read(requirement)):
             kept.append(requirement)
             continue
-        parts = (_without(gone, part) for part in e.conjuncts(requirement.condition))
+        parts = (without(gone, part) for part in e.conjuncts(requirement.condition))
         kept += [replace(requirement, condition=part) for part in parts if part]
     draft.requirements = kept
 
 
-def _without(gone: set[str], condition: e.Expr) -> e.Expr | None:
+def without(gone: set[str], condition: e.Expr) -> e.Expr | None:
     """What a condition still says of the other params: `a <= b` is left of `a <= gone <= b`."""
 
     def stays(expr: e.Expr) -> bool:

@@ -52,6 +52,27 @@ def parse(text: str, file: str, problems: Problems) -> ParsedFile:
     )
 
 
+def scan(text: str) -> list[Token]:
+    """Its tokens, with `END` last. A character that starts none is a `STRAY`."""
+    lexer: Any = _lark().parse_interactive(text).lexer_thread
+    tokens: list[Token] = []
+    strays = 0
+    while strays < _MOST_ERRORS:
+        try:
+            for token in lexer.lex(None):
+                tokens.append(token)
+            break
+        except UnexpectedCharacters as stray:
+            tokens.append(Token(STRAY, stray.char, line=stray.line, column=stray.column))
+            lexer.state.line_ctr.feed(stray.char)
+            strays += 1
+    _mark_keywords(tokens)
+    line, column = (tokens[-1].end_line, tokens[-1].end_column) if tokens else (1, 1)
+    if tokens and line is None:
+        line, column = tokens[-1].line, tokens[-1].column
+    return [*tokens, Token(END, "", line=line, column=column)]
+
+
 def _mark_keywords(tokens: list[Token]) -> None:
     """Makes a keyword of each unreserved word that stands where no name could."""
     for place, (token, following) in enumerate(pairwise(tokens)):
@@ -65,9 +86,10 @@ class _Reader:
 
     def __init__(self, text: str, source: SpecText) -> None:
         self.source = source
-        self.parser = _lark().parse_interactive(text)
+        self.parser = _lark().parse_interactive("")
         self.state: Any = self.parser.parser_state
-        self.tokens = self._scan()
+        self.tokens = scan(text)
+        self._check_nesting(self.tokens)
         self.outline_is_sound = True
         self.in_definition = False
         self.item_mark = 0  # the stack's height below the import or definition at hand
@@ -88,26 +110,6 @@ class _Reader:
             place += 1
         self.outline_is_sound = False
         return ()
-
-    def _scan(self) -> list[Token]:
-        lexer: Any = self.parser.lexer_thread
-        tokens: list[Token] = []
-        strays = 0
-        while strays < _MOST_ERRORS:
-            try:
-                for token in lexer.lex(None):
-                    tokens.append(token)
-                break
-            except UnexpectedCharacters as stray:
-                tokens.append(Token(STRAY, stray.char, line=stray.line, column=stray.column))
-                lexer.state.line_ctr.feed(stray.char)
-                strays += 1
-        _mark_keywords(tokens)
-        self._check_nesting(tokens)
-        line, column = (tokens[-1].end_line, tokens[-1].end_column) if tokens else (1, 1)
-        if tokens and line is None:
-            line, column = tokens[-1].line, tokens[-1].column
-        return [*tokens, Token(END, "", line=line, column=column)]
 
     def _check_nesting(self, tokens: list[Token]) -> None:
         depth = 0

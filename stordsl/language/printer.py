@@ -218,8 +218,9 @@ class _Listing:
         self.printed = [*own, spec]
 
     def _keeps_base(self, spec: Spec) -> bool:
-        """Whether its statements alone would not mean the same."""
-        return any(isinstance(each, ir.Param) and each.widened for each in spec.statements)
+        """Whether its statements alone would not mean the same, whatever a case does to it."""
+        restates = any(isinstance(x, ir.Param) and x.replaces_plain for x in spec.statements)
+        return restates or bool(spec.lineage and spec is not self.spec)
 
     def _base(self, spec: Spec) -> Spec | None:
         return (spec if spec.features else spec.base) if self._keeps_base(spec) else None

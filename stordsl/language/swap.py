@@ -54,11 +54,16 @@ def _checked(case: Spec) -> Spec:
 
 
 def with_basic_storages(case: Spec) -> Spec | None:
-    """The case with what each of its storages tightens, if any does."""
-    basic = {unit: each.tightens for unit, each in case.storages.items() if each.tightens}
+    """The case with what each storage tightens, or the same changes to that, if any has such."""
+    basic = {unit: found for unit, each in case.storages.items() if (found := _looser(each))}
     return _checked(replace(case, storages={**case.storages, **basic})) if basic else None
 
 
 def claims(storage: Spec) -> list[tuple[str, str]]:
     """The storage and all that it tightens in turn, each by its file and name."""
-    return [(storage.file, storage.name), *(claims(storage.tightens) if storage.tightens else ())]
+    looser = _looser(storage)
+    return [(storage.file, storage.name), *(claims(looser) if looser else ())]
+
+
+def _looser(storage: Spec) -> Spec | None:
+    return storage.tightens or storage.basic

@@ -89,6 +89,19 @@ class Definition(Statement):
     statements: tuple[Statement, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class Lineage:
+    """How a storage stands to the nearest tight storage from which it comes, itself included."""
+
+    tight_name: str
+    basic_name: str
+    premises: tuple[Statement, ...]  # the basic storage's
+    proved: tuple[Statement, ...]  # the tight storage's
+    tight: tuple[Statement, ...]  # `proved`, with all changes since
+    basic: tuple[Statement, ...]  # `premises` and the tight storage's lets, with the same changes
+    stands: bool = False  # a change needs the tight statements, so they stand as written
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Spec:
     """A storage or case with its inheritance resolved: no `Drop` or `Replace` is left.
@@ -105,6 +118,9 @@ class Spec:
     features: tuple[Spec, ...] = field(default=(), repr=False)
     changes: tuple[Statement, ...] = field(default=(), repr=False)  # its own, as they are written
     tightens: Spec | None = field(default=None, repr=False)  # `base`, if it claims to tighten it
+    lineage: Lineage | None = field(default=None, repr=False)
+    basic: Spec | None = field(default=None, repr=False)  # the same on basic rows, if it is tight
+    series: frozenset[str] = frozenset()  # params without `t` for which the data has a series
     storages: Mapping[str, Spec] = field(default_factory=dict, repr=False)  # by `use` name
     file: str = ""  # the absolute path; empty if bundled
     at: Location | None = field(default=None, repr=False)

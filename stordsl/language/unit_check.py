@@ -1,169 +1,147 @@
-"""Infers units, and reports where they do not match."""
+"""Checks the units of a draft's statements, converts them, and settles what `money` is."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
-from enum import Enum
-from fractions import Fraction
-from math import isfinite
 
-from stordsl.errors import Code
+from stordsl.errors import Problems
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.constants import constant
-from stordsl.ir.units import HOURS, NO_UNIT, Unit
+from stordsl.ir.model import expressions_of
+from stordsl.ir.units import MONEY, NO_UNIT, Unit, factor
 from stordsl.language.draft import Draft
-from stordsl.language.printer import expression
+from stordsl.language.syntax import Spec
+from stordsl.language.unit_inference import Inference, Inferred, Open
 
 
-class _Open(Enum):
-    NUMBERS = "takes the unit that its place needs"
-    UNKNOWN = "is not checked"
+def names_a_unit(spec: Spec) -> bool:
+    nodes = (n for each in spec.statements for x in expressions_of(each) for n in e.walk(x))
+    declares_one = any(isinstance(each, ir.Declaration) and each.unit for each in spec.statements)
+    return declares_one or any(isinstance(node, e.Number) and node.unit for node in nodes)
 
 
-Inferred = Unit | _Open
+def check_units(draft: Draft, restarted: set[str]) -> None:
+    """Checks its own statements and what a `use` passed. It gave `restarted` their `initial`."""
+    if money := _money(draft):
+        _rename_money(draft, money)
+    _Checker(draft).run()
+    for name in restarted:
+        draft.declared[name] = _with_converted_start(draft, draft.declared[name])
+    unit = draft.objective and draft.objective.unit
+    if draft.objective and unit and (plain := unit.simplified()) != unit:
+        draft.notes.append(
+            f"'{draft.objective.name}' comes out in {unit}, and one of those is"
+            f" {float(factor(unit, plain) or 1):g} [{plain}]; to have it in {plain}, add"
+            f" '+ 0 [{plain}]' to it"
+        )
 
 
-def check_units(draft: Draft, passed: set[str]) -> None:
-    """Checks the draft's own statements, and the params in `passed`, which a `use` set."""
-    checker = _Checker(draft)
+def _scratch(draft: Draft) -> Draft:
+    trial = copy(draft)
+    trial.declared, trial.units = dict(draft.declared), dict(draft.units)
+    trial.problems = Problems()
+    return trial
+
+
+def _money(draft: Draft) -> Unit | None:
+    """The unit of the objective's other terms; None if `money` is a unit like any other here."""
+    has_costs = any(let.is_cost for let in draft.of_kind(ir.Let))
+    units = [each.unit for each in draft.declared.values()]
+    units += (
+        node.unit
+        for statement in draft.statements()
+        for expr in expressions_of(statement)
+        for node in e.walk(expr)
+        if isinstance(node, e.Number)
+    )
+    if not (draft.objective and any(unit and unit.power_of(MONEY) for unit in units)):
+        return None
+    _Checker(trial := _scratch(draft)).run()
+    if not (has_costs or trial.problems.found):
+        return None
+    unit = _Checker(_scratch(draft), unknown=MONEY).run()
+    return unit.simplified() if isinstance(unit, Unit) else None
+
+
+def _rename_money(draft: Draft, money: Unit) -> None:
+    def renamed(unit: Unit | None) -> Unit | None:
+        return unit and unit * (money / MONEY) ** unit.power_of(MONEY)
+
+    def rename(expr: e.Expr) -> e.Expr:
+        if isinstance(expr, e.Number):
+            return replace(expr, unit=renamed(expr.unit)) if expr.unit else expr
+        return e.rebuild(expr, rename)
+
+    draft.rewrite(rename)
+    draft.units.update({name: renamed(unit) for name, unit in draft.units.items()})
     for name, each in draft.declared.items():
-        is_let = isinstance(each, ir.Let) or (isinstance(each, ir.Param) and each.derived)
-        if not each.owner and isinstance(each, ir.Symbol) and (each.unit or not is_let):
-            draft.units[name] = each.unit or NO_UNIT
-    for name, each in draft.declared.items():
-        if not each.owner or name in passed:
-            draft.declared[name] = checker.declaration(each)
-    for requirement in draft.requirements:
-        if not requirement.owner:
-            checker.infer(requirement.condition)
-    if draft.objective:
-        unit = checker.infer(draft.objective.body)
-        draft.objective = replace(draft.objective, unit=_shown(unit))
+        draft.declared[name] = replace(each, unit=renamed(each.unit))
+
+
+def _with_converted_start(draft: Draft, variable: ir.Declaration) -> ir.Declaration:
+    """A case's `initial` for a unit's variable may be a param without a unit."""
+    if not (isinstance(variable, ir.Variable) and variable.initial):
+        return variable
+    start, unit = Inference(_scratch(draft)).of(variable.initial)
+    converts = isinstance(unit, Unit) and variable.unit and factor(unit, variable.unit)
+    if converts or any(isinstance(x, e.Number) and x.unit for x in e.walk(variable.initial)):
+        start = Inference(draft).in_unit_of(variable.name, variable.initial)
+    return replace(variable, initial=start)
 
 
 def _shown(unit: Inferred) -> Unit | None:
     return unit if isinstance(unit, Unit) and unit != NO_UNIT else None
 
 
-def _in_words(unit: Unit) -> str:
-    return "has no unit" if unit == NO_UNIT else f"is in {unit}"
-
-
-def _brief(expr: e.Expr) -> str:
-    text = expression(expr.operand if isinstance(expr, e.Negate) else expr)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
 class _Checker:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, unknown: Unit | None = None) -> None:
         self.draft = draft
+        self.infer = Inference(draft, unknown)
 
-    def declaration(self, declared: ir.Declaration) -> ir.Declaration:
-        itself = e.Ref(declared.name)
+    def run(self) -> Inferred:
+        """Gives the unit of the objective."""
+        draft = self.draft
+        for name, each in draft.declared.items():
+            is_let = isinstance(each, ir.Let) or (isinstance(each, ir.Param) and each.derived)
+            if not each.owner and isinstance(each, ir.Symbol) and (each.unit or not is_let):
+                draft.units[name] = each.unit or NO_UNIT
+        for name, each in draft.declared.items():
+            if not each.owner or (isinstance(each, ir.Param) and each.passed):
+                draft.declared[name] = self._declaration(each)
+        draft.requirements = [
+            each if each.owner else replace(each, condition=self._condition(each.condition))
+            for each in draft.requirements
+        ]
+        if draft.objective is None:
+            return Open.UNKNOWN
+        body, unit = self.infer.of(draft.objective.body)
+        draft.objective = replace(draft.objective, body=body, unit=_shown(unit))
+        return unit
+
+    def _condition(self, condition: e.Expr) -> e.Expr:
+        return self.infer.of(condition)[0]
+
+    def _declaration(self, declared: ir.Declaration) -> ir.Declaration:
+        name, infer = declared.name, self.infer
         match declared:
-            case ir.Constraint(where=where, sides=sides):
-                if where:
-                    self.infer(where)
-                return replace(declared, unit=_shown(self._common(sides)))
-            case ir.Variable(lower=lower, upper=upper, initial=initial):
-                for value in filter(None, (lower, upper, initial)):
-                    self._common([itself, value])
+            case ir.Constraint(where=where):
+                where = where and self._condition(where)
+                sides, unit = infer.common(declared.sides)
+                return replace(declared, where=where, sides=sides, unit=_shown(unit))
+            case ir.Curve(where=where):
+                where = where and self._condition(where)
+                (x, x_at), _ = infer.common((declared.x, declared.x_at))
+                (y, y_at), unit = infer.common((declared.y, declared.y_at))
+                points = replace(declared, x_at=x_at, y_at=y_at)
+                return replace(points, where=where, x=x, y=y, unit=_shown(unit))
+            case ir.Variable():
+                return ir.rewritten(declared, lambda value: infer.in_unit_of(name, value))
             case ir.Param(default=e.Node() as value) | ir.Let(body=value):
-                if declared.name in self.draft.units or declared.owner:
-                    self._common([itself, value])
-                    return declared
-                unit = self.infer(value)
-                if unit is not _Open.UNKNOWN:
-                    self.draft.units[declared.name] = unit if isinstance(unit, Unit) else None
-                return replace(declared, unit=_shown(unit))
+                if name in self.draft.units or declared.owner:
+                    return ir.rewritten(declared, lambda _: infer.in_unit_of(name, value))
+                body, unit = infer.of(value)
+                if unit is not Open.UNKNOWN:
+                    self.draft.units[name] = unit if isinstance(unit, Unit) else None
+                return replace(ir.rewritten(declared, lambda _: body), unit=_shown(unit))
         return declared
-
-    def infer(self, expr: e.Expr) -> Inferred:
-        match expr:
-            case e.Number(_, unit):
-                return unit or _Open.NUMBERS
-            case e.Call(index=index) if index:
-                return NO_UNIT
-            case e.IndexVar() | e.Label() | e.First() | e.Last():
-                return NO_UNIT
-            case e.Ref(name, subscripts):
-                for subscript in subscripts:
-                    self._count_of_periods(subscript)
-                return self.draft.units.get(name, _Open.UNKNOWN) or _Open.NUMBERS
-            case e.Negate() | e.Add() | e.Call() | e.Compare():
-                return self._common(e.children(expr))
-            case e.ListOf(items):
-                return self._common(items)
-            case e.Product():
-                return self._product(expr)
-            case e.Power():
-                return self._power(expr)
-            case e.Sum(binders, where, body):
-                for end in (end for binder in binders for end in binder.span or ()):
-                    self._count_of_periods(end)
-                if where:
-                    self.infer(where)
-                return self.infer(body)
-        for child in e.children(expr):
-            self.infer(child)
-        return _Open.UNKNOWN
-
-    def _count_of_periods(self, expr: e.Expr) -> None:
-        unit = self.infer(expr)
-        if isinstance(unit, Unit) and unit != NO_UNIT:
-            message = f"'{_brief(expr)}' is in {unit}, but periods are counted without a unit"
-            self.draft.problems.add(Code.UNIT_MISMATCH, message, "divide a time by dt[t]", expr.at)
-
-    def _common(self, parts: Iterable[e.Expr]) -> Inferred:
-        found = [(part, self.infer(part)) for part in parts]
-        with_unit = [(part, unit) for part, unit in found if isinstance(unit, Unit)]
-        if not with_unit:
-            unknown = any(unit is _Open.UNKNOWN for _, unit in found)
-            return _Open.UNKNOWN if unknown else _Open.NUMBERS
-        first, expected = with_unit[0]
-        clashes = [(part, unit) for part, unit in with_unit if unit != expected]
-        for part, unit in clashes:
-            message = (
-                f"units do not match: '{_brief(part)}' {_in_words(unit)}, "
-                f"but '{_brief(first)}' {_in_words(expected)}"
-            )
-            self.draft.problems.add(
-                Code.UNIT_MISMATCH, message, _remedy(expected, unit), part.at or first.at
-            )
-        return _Open.UNKNOWN if clashes else expected
-
-    def _product(self, product: e.Product) -> Inferred:
-        units = [self.infer(factor) for factor in product.factors]
-        if _Open.UNKNOWN in units:
-            return _Open.UNKNOWN
-        if all(unit is _Open.NUMBERS for unit in units):
-            return _Open.NUMBERS
-        total = NO_UNIT
-        for unit, divides in zip(units, product.divides, strict=True):
-            if isinstance(unit, Unit):
-                total = total / unit if divides else total * unit
-        return total
-
-    def _power(self, power: e.Power) -> Inferred:
-        base, exponent = self.infer(power.base), constant(power.exponent)
-        if base is _Open.NUMBERS and exponent is None:
-            return NO_UNIT
-        if not isinstance(base, Unit) or base == NO_UNIT:
-            return base
-        if exponent is not None and isfinite(exponent):
-            return base ** Fraction(exponent).limit_denominator(1000)
-        message = f"'{_brief(power.base)}' is in {base}, so its exponent must be a plain number"
-        self.draft.problems.add(
-            Code.UNIT_MISMATCH, message, "raise a ratio without a unit", power.at
-        )
-        return _Open.UNKNOWN
-
-
-def _remedy(expected: Unit, found: Unit) -> str:
-    if found * HOURS == expected:
-        return "a forgotten time step? Multiply it by dt[t]"
-    if expected * HOURS == found:
-        return "a forgotten time step? Multiply the other by dt[t], or divide this by it"
-    return "units are never converted: correct the declared units, or add the missing factor"

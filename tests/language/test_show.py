@@ -23,7 +23,11 @@ def contents(spec):
 
 @pytest.mark.parametrize("spec", bundled_specs(), ids=lambda spec: spec.name)
 def test_a_bundled_spec_shows_as_itself(spec):
-    assert contents(spec_from_text(show(spec))) == contents(spec)
+    if spec.kind == "feature":
+        applied = f"storage S extends BOX with {spec.name} {{}}"
+        assert contents(spec_from_text(show(spec) + applied)) == contents(spec_from_text(applied))
+    else:
+        assert contents(spec_from_text(show(spec))) == contents(spec)
 
 
 @pytest.mark.parametrize("seed", range(30))

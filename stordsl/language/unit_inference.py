@@ -1,0 +1,226 @@
+"""Infers the unit of an expression, converts where a known factor helps, and reports the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum
+from fractions import Fraction
+from math import isfinite
+from typing import assert_never
+
+from stordsl.errors import Code, Location
+from stordsl.ir import expressions as e
+from stordsl.ir.constants import constant
+from stordsl.ir.expressions import Expr
+from stordsl.ir.functions import FUNCTIONS
+from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
+from stordsl.language.conversion import converted, has_bare_factor
+from stordsl.language.draft import Draft
+from stordsl.language.printer import expression, number
+
+
+class Open(Enum):
+    NUMBERS = "takes the unit that its place needs"
+    HOUR_OF_DAY = "is in hours beside a time, and has no unit elsewhere"
+    UNKNOWN = "is not checked"
+
+
+Inferred = Unit | Open
+Measured = tuple[Expr, Inferred]  # with its conversions written in
+
+
+def _in_words(unit: Unit) -> str:
+    return "has no unit" if unit == NO_UNIT else f"is in {unit}"
+
+
+def _brief(expr: Expr) -> str:
+    text = expression(expr.operand if isinstance(expr, e.Negate) else expr)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+class Inference:
+    def __init__(self, draft: Draft, unknown: Unit | None = None) -> None:
+        """A unit that holds the name `unknown` is not checked."""
+        self.draft = draft
+        self.unknown = unknown
+
+    def of(self, expr: Expr) -> Measured:
+        match expr:
+            case e.Number(_, unit):
+                return expr, self._known(unit)
+            case e.IndexVar() | e.Label() | e.First() | e.Last() | e.Calendar():
+                return expr, NO_UNIT
+            case e.Clock(part):
+                return expr, Open.HOUR_OF_DAY if part == "hour" else NO_UNIT
+            case e.Ref(name):
+                placed = e.rebuild(expr, self._count_of_periods)
+                units = self.draft.units
+                return placed, self._known(units[name]) if name in units else Open.UNKNOWN
+            case e.Call(function) if not FUNCTIONS[function].keeps_unit:
+                return expr, NO_UNIT
+            case e.Call("floor" | "ceil", (argument,)):
+                argument, found = self._plain_if_it_can_be(argument)
+                return replace(expr, arguments=(argument,)), found
+            case e.Negate() | e.Add() | e.Call() | e.Compare():
+                parts, found = self.common(e.children(expr))
+                return _with_children(expr, parts), found
+            case e.ListOf(items):
+                items, found = self.common(items)
+                return replace(expr, items=items), found
+            case e.Choice(condition, then, otherwise):
+                branches, found = self.common((then, otherwise))
+                return _with_children(expr, (self.of(condition)[0], *branches)), found
+            case e.Product():
+                return self._product(expr)
+            case e.Power():
+                return self._power(expr)
+            case e.Sum(_, where, body):
+                head = e.rebuild(replace(expr, where=None, body=e.TRUE), self._count_of_periods)
+                where = where and self.of(where)[0]
+                body, found = self.of(body)
+                return replace(head, where=where, body=body), found
+            case e.Logic() | e.Not() | e.Truth() | e.Invalid():
+                return e.rebuild(expr, lambda child: self.of(child)[0]), Open.UNKNOWN
+        assert_never(expr)
+
+    def in_unit_of(self, name: str, value: Expr) -> Expr:
+        return self.common((e.Ref(name), value), first_decides=True)[0][1]
+
+    def common(
+        self, parts: Sequence[Expr], first_decides: bool = False
+    ) -> tuple[tuple[Expr, ...], Inferred]:
+        """The parts in one unit: the first one's, unless another is the same more simply."""
+        found = _with_hours_settled([self.of(part) for part in parts])
+        measured = [(part, unit) for part, unit in found if isinstance(unit, Unit)]
+        unchanged = tuple(part for part, _ in found)
+        if not measured:
+            kinds = {unit for _, unit in found}
+            return unchanged, next((x for x in reversed(Open) if x in kinds), Open.NUMBERS)
+        first, target = measured[0]
+        if all(unit == target for _, unit in measured):
+            return unchanged, target
+        if not first_decides:
+            alike = (each for each in measured if factor(each[1], target))
+            first, target = min(alike, key=lambda each: each[1] != each[1].simplified())
+        if not self._can_convert(found, first, target):
+            return unchanged, Open.UNKNOWN
+        return tuple(
+            converted(part, unit, target) if isinstance(unit, Unit) else part
+            for part, unit in found
+        ), target
+
+    def _can_convert(self, found: list[Measured], first: Expr, target: Unit) -> bool:
+        others = [(x, unit) for x, unit in found if isinstance(unit, Unit) and unit != target]
+        before = len(self.draft.problems.found)
+        for part, unit in others:
+            message = (
+                f"units do not match: '{_brief(part)}' {_in_words(unit)}, "
+                f"but '{_brief(first)}' {_in_words(target)}"
+            )
+            if (size := factor(unit, target)) is None:
+                self._report(message, _remedy(target, unit), part.at or first.at)
+            elif by_hand := self._converted_by_hand(part, float(size), found, target):
+                shown = number(float(max(size, 1 / size)))
+                ratio = target / unit if size > 1 else unit / target
+                remedy = (
+                    f"'{_brief(by_hand)}' has a factor with no unit, which would count twice:"
+                    f" remove it, as the conversion is automatic, or write '{shown} [{ratio}]'"
+                )
+                self._report(message, remedy, by_hand.at or part.at)
+        if len(self.draft.problems.found) == before:
+            for part, kind in found:
+                if kind is Open.NUMBERS and constant(part) != 0:
+                    message = f"'{_brief(part)}' could be in {target} or in {others[0][1]}"
+                    self._report(message, f"give it a unit, as in '5 [{target}]'", part.at)
+        return len(self.draft.problems.found) == before
+
+    def _converted_by_hand(
+        self, part: Expr, size: float, found: list[Measured], target: Unit
+    ) -> Expr | None:
+        """`part` needs the factor `size`. The user may have put it there, or its inverse beside."""
+        suspects = [(part, each) for each in (size, 1e3, 1e-3) if size != 1]
+        suspects += [(x, 1 / size) for x, unit in found if unit == target and size != 1]
+        return next((x for x, by in suspects if has_bare_factor(x, by, self.draft.declared)), None)
+
+    def _known(self, unit: Unit | None) -> Inferred:
+        if unit and self.unknown and unit.power_of(self.unknown):
+            return Open.UNKNOWN
+        return unit or Open.NUMBERS
+
+    def _report(self, message: str, remedy: str, at: Location | None) -> None:
+        self.draft.problems.add(Code.UNIT_MISMATCH, message, remedy, at)
+
+    def _plain_if_it_can_be(self, expr: Expr) -> Measured:
+        """A ratio such as `min/h` as a plain number."""
+        measured, unit = self.of(expr)
+        if not (isinstance(unit, Unit) and unit != NO_UNIT and factor(unit, NO_UNIT)):
+            return measured, unit
+        (_, plain), found = self.common((e.Number(1.0, NO_UNIT), expr), first_decides=True)
+        return plain, found
+
+    def _count_of_periods(self, expr: Expr) -> Expr:
+        count, unit = self._plain_if_it_can_be(expr)
+        if isinstance(unit, Unit) and unit != NO_UNIT:
+            message = f"'{_brief(expr)}' is in {unit}, but periods are counted without a unit"
+            self._report(message, "divide a time by dt[t]", expr.at)
+        return count
+
+    def _product(self, product: e.Product) -> Measured:
+        factors, units = zip(*map(self.of, product.factors), strict=True)
+        product = replace(product, factors=factors)
+        if Open.UNKNOWN in units:
+            return product, Open.UNKNOWN
+        if all(unit is Open.NUMBERS for unit in units):
+            return product, Open.NUMBERS
+        total = NO_UNIT
+        for unit, divides in zip(units, product.divides, strict=True):
+            if isinstance(unit, Unit):
+                total = total / unit if divides else total * unit
+        return product, total
+
+    def _power(self, power: e.Power) -> Measured:
+        if any(isinstance(node, e.Number) and node.unit for node in e.walk(power.exponent)):
+            power = replace(power, exponent=self._exponent(power.exponent))
+        exponent = constant(power.exponent)
+        base, unit = (self._plain_if_it_can_be if exponent is None else self.of)(power.base)
+        power = replace(power, base=base)
+        if unit is Open.HOUR_OF_DAY or (unit is Open.NUMBERS and exponent is None):
+            return power, NO_UNIT
+        if not isinstance(unit, Unit) or unit == NO_UNIT:
+            return power, unit
+        if exponent is not None and isfinite(exponent):
+            return power, unit ** Fraction(exponent).limit_denominator(1000)
+        message = f"'{_brief(base)}' is in {unit}, so its exponent must be a plain number"
+        self._report(message, "raise a ratio without a unit", power.at)
+        return power, Open.UNKNOWN
+
+    def _exponent(self, exponent: Expr) -> Expr:
+        """A time counts in hours there, as `dt[t]` does."""
+        exponent, unit = self._plain_if_it_can_be(exponent)
+        is_time = isinstance(unit, Unit) and factor(unit, HOURS)
+        return converted(exponent, unit, HOURS) if is_time and isinstance(unit, Unit) else exponent
+
+
+def _with_children(expr: Expr, parts: Sequence[Expr]) -> Expr:
+    remaining = iter(parts)
+    return e.rebuild(expr, lambda _: next(remaining))
+
+
+def _with_hours_settled(found: list[Measured]) -> list[Measured]:
+    units = [unit for _, unit in found if isinstance(unit, Unit)]
+    if not units:
+        return found
+    hour = HOURS if any(factor(unit, HOURS) for unit in set(units)) else NO_UNIT
+    return [(part, hour if unit is Open.HOUR_OF_DAY else unit) for part, unit in found]
+
+
+def _remedy(expected: Unit, found: Unit) -> str:
+    if factor(found * HOURS, expected):
+        return "a forgotten time step? Multiply it by dt[t]"
+    if factor(expected * HOURS, found):
+        return "a forgotten time step? Multiply the other by dt[t], or divide this by it"
+    return (
+        "correct the declared units, or add the missing factor with its unit, as in"
+        f" '2 [{expected / found}]'; only powers, energies and times convert by themselves"
+    )
