@@ -20,5 +20,5 @@ ATTRIBUTES = """
 # Solvers take a component with one of these names for a Suffix.
 _SUFFIXES = ("dual", "rc", "slack", "scaling_factor")
 
-LIBRARY = Library("pyomo", imported=["pyo"], attributes=(*ATTRIBUTES.split(), *_SUFFIXES))
+LIBRARY = Library("pyomo", ["pyo"], (*ATTRIBUTES.split(), *_SUFFIXES), has_mutable_params=True)
 TARGET = LIBRARY.target

@@ -8,12 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from typing import assert_never
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.constants import constant
 from stordsl.ir.expressions import TIME, TRUE, Expr
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.lowering import guards as conditions
+from stordsl.lowering.core import Core
 from stordsl.targets.python.names import Names, Namespace
 from stordsl.targets.python.printer import (
     ADD,
@@ -36,9 +39,9 @@ _MASK = "mask"  # the index of a name that tells the entries of a padded array f
 
 
 class ArrayPrinter(Printer):
-    def __init__(self, model: ir.Model, names: Names, no_dimensions: Iterable[str]) -> None:
-        super().__init__(model, names)
-        self._indices = [*(index.name for index in model.indices), TIME]
+    def __init__(self, core: Core, names: Names, no_dimensions: Iterable[str]) -> None:
+        super().__init__(core, names)
+        self._indices = [*(index.name for index in core.model.indices), TIME]
         self._dimensions = Namespace(no_dimensions, self._indices)
         self._lags: set[str] = set()
         # Of the statement in hand: its sums, the names that they bind, and its named parts.
@@ -53,8 +56,8 @@ class ArrayPrinter(Printer):
         return super().prepared(caller)
 
     def dimension(self, index: str) -> str:
-        if self.model.kind == "storage":
-            return self.names.own("dimension")
+        if self.model.kind == "storage" and index == TIME:
+            return f"{self.names.bound(TIME)}.dims[0]"
         return string(self._dimensions[index])
 
     def axes(self, declared: ir.Declaration) -> str:
@@ -77,6 +80,8 @@ class ArrayPrinter(Printer):
                     return found(body) - {binder.name for binder in binders}
                 case e.IndexVar(name):
                     return {name}
+                case e.Choice():
+                    return set()  # only one branch may be printed
                 case e.Ref(name) if getattr(self.model.symbols[name], "partial", False):
                     return set()  # it may be written out
             return set[str]().union(*map(found, e.children(part)))
@@ -113,9 +118,9 @@ class ArrayPrinter(Printer):
             return name
         picks = [self.print(subscript, scope) for subscript in ref.subscripts]
         period = ref.subscripts[-1]
-        if not declared.timed or conditions.is_inside(period, ()):
+        if not declared.timed or isinstance(period, e.IndexVar | e.First | e.Last):
             return call("_at", name, *picks)
-        if not isinstance(declared, ir.Variable) or not (declared.initial or declared.cyclic):
+        if not isinstance(declared, ir.Variable) or ref.edge in (e.Edge.INSIDE, e.Edge.CHECKED):
             return call("_at", name, *picks, self._where(scope))
         if ref.subscripts[:-1] == own[:-1] and e.shift_of(period) == (own[-1], -1):
             lag = self.names.own(f"{ref.name}_before", ref.name)
@@ -128,10 +133,10 @@ class ArrayPrinter(Printer):
 
     def _ends(self, variable: ir.Variable, ref: e.Ref, scope: Scope) -> list[str]:
         """The arguments that say what lies beyond the ends of the horizon."""
-        *members, period = ref.subscripts
-        if variable.initial is None:
-            return ["cyclic=True"] if e.is_relative(period) else []
-        at_members = dict(zip(variable.indices[:-1], members, strict=True))
+        if ref.edge is e.Edge.WRAPPED:
+            return ["cyclic=True"]
+        assert variable.initial
+        at_members = dict(zip(variable.indices[:-1], ref.subscripts[:-1], strict=True))
         initial = self.print(e.substitute(variable.initial, at_members), scope)
         if self.model.kind == "case":
             return [f"initial={initial}"]
@@ -150,7 +155,7 @@ class ArrayPrinter(Printer):
             binder.name
             for binder in total.binders
             if binder.name in (*self._indices, *self._binders)
-            and (binder.span or binder.name != binder.index or self._choice(total, binder, scope))
+            and (binder.span or binder.name != binder.index or self._join(total, binder, scope))
         }:
             avoid |= clashing | self._binders
             renamed = e.substitute(total, {}, avoid=avoid)
@@ -159,25 +164,22 @@ class ArrayPrinter(Printer):
         self._binders |= {binder.name for binder in total.binders} - set(self._indices)
         return total
 
-    def _choice(self, total: e.Sum, binder: e.Binder, scope: Scope) -> Expr | None:
+    def _join(self, total: e.Sum, binder: e.Binder, scope: Scope) -> Expr | None:
         """A condition such as `bus[g] == b`, which leaves few members for each outer one."""
         known = scope.bound | {
             each.name for each in total.binders[: total.binders.index(binder) + 1]
         }
-        for test in e.conjuncts(conditions.tidied(total.where or TRUE)):
-            is_choice = {binder.name} < e.free_names(test) <= known
-            if is_choice and conditions.is_about_members(self.model, test):
-                return test
-        return None
+        tests = e.conjuncts(conditions.tidied(total.where or TRUE))
+        return next((test for test in tests if self.is_join(binder, test, known)), None)
 
     def _total(self, total: e.Sum, scope: Scope) -> Printed:
         inner, masks = scope, list[Expr]()
         tests = list(e.conjuncts(conditions.tidied(total.where or TRUE)))
         for binder in total.binders:
-            choice = self._choice(total, binder, scope)
-            if mask := self._bind(binder, choice, inner):
+            join = self._join(total, binder, scope)
+            if mask := self._bind(binder, join, inner):
                 masks.append(mask)
-                tests = [test for test in tests if test != choice]
+                tests = [test for test in tests if test != join]
             inner = inner.binding([binder.name]).given(mask or TRUE)
         test = conditions.joined("and", tests)
         names = [binder.name for binder in total.binders]
@@ -191,7 +193,7 @@ class ArrayPrinter(Printer):
         body = self.print(total.body, inner.given(test))
         return call("_sum", body, *map(self.names.bound, names), keyword("where", where)), ATOM
 
-    def _bind(self, binder: e.Binder, choice: Expr | None, scope: Scope) -> e.IndexVar | None:
+    def _bind(self, binder: e.Binder, join: Expr | None, scope: Scope) -> e.IndexVar | None:
         """Gives a binder of its own an array, and a mask if that is padded."""
         if binder.name == binder.index:
             return None
@@ -203,9 +205,9 @@ class ArrayPrinter(Printer):
             self.needed.append(f"{name}, {mask} = {window}")
             return e.IndexVar(mask, _MASK)
         self.needed.append(f"{name} = {call('_renamed', axis, dimension)}")
-        if choice is None:
+        if join is None:
             return None
-        test = self.print(choice, Scope(scope.bound | {binder.name}))
+        test = self.print(join, Scope(scope.bound | {binder.name}))
         self.needed.append(f"{name}, {mask} = {call('_chosen', name, test)}")
         return e.IndexVar(mask, _MASK)
 
@@ -214,31 +216,44 @@ class ArrayPrinter(Printer):
             return self.print(expr, scope, SIGN)
         return call("_nonzero", self.print(expr, scope), self._where(scope))
 
-    def other(self, expr: Expr, scope: Scope) -> Printed:
-        match expr:
-            case e.IndexVar(name, index) if index == _MASK:
-                return name, ATOM
-            case e.IndexVar(name):
-                return self.names.bound(name), ATOM
-            case e.Power(base, power):
-                operands = self.print(base, scope), self.print(power, scope)
-                return call("_raised", *operands, self._where(scope)), ATOM
-            case e.Call("abs", (operand,)):
-                return call("abs", self.print(operand, scope)), ATOM
-            case e.Call(function, operands):
-                texts = [self.print(operand, scope) for operand in operands]
-                return reduce(lambda a, b: call(f"np.{function}imum", a, b), texts), ATOM
+    def bound(self, name: e.IndexVar) -> str:
+        return name.name if name.index == _MASK else self.names.bound(name.name)
+
+    def power(self, power: e.Power, scope: Scope) -> str:
+        operands = self.print(power.base, scope), self.print(power.exponent, scope)
+        return call("_applied", "np.float_power", *operands, self._where(scope))
+
+    def function_call(self, applied: e.Call, scope: Scope) -> str:
+        function = FUNCTIONS[applied.function]
+        texts = [self.print(argument, scope) for argument in applied.arguments]
+        if function.takes == "member":
+            return call("_of_members", function.numpy, *texts, self.names.members(applied.index))
+        if function.arity is None:
+            return reduce(lambda a, b: call(function.numpy, a, b), texts)
+        return call("_applied", function.numpy, *texts, self._where(scope))
+
+    def choice(self, choice: e.Choice, scope: Scope) -> Printed:
+        then = self.print(choice.then, scope.given(choice.condition))
+        otherwise = self.print(choice.otherwise, scope.given(conditions.negated(choice.condition)))
+        return call("_choose", self.print(choice.condition, scope), then, otherwise), ATOM
+
+    def condition(self, condition: e.Compare | e.Logic | e.Not, scope: Scope) -> Printed:
+        match condition:
             case e.Compare((left, right), (sign,)):
                 sides = self.print(left, scope, ADD), self.print(right, scope, ADD)
                 return f" {sign} ".join(sides), COMPARE
             case e.Compare():
-                links = (self.print(link, scope, ATOM) for link in conditions.links(expr))
+                links = (self.print(link, scope, ATOM) for link in conditions.links(condition))
                 return " & ".join(links), BIT_AND
             case e.Not(operand):
                 return call("np.logical_not", self.print(operand, scope)), ATOM
-        assert isinstance(expr, e.Logic)
-        is_and, parts = expr.operator == "and", []
-        for operand in expr.operands:
-            parts.append(self.print(operand, scope, BIT_AND))
-            scope = scope.given(operand if is_and else conditions.negated(operand))
-        return (" & ".join(parts), BIT_AND) if is_and else (" | ".join(parts), BIT_OR)
+            case e.Logic(word, operands):
+                parts = []
+                for operand in operands:
+                    parts.append(self.print(operand, scope, BIT_AND))
+                    scope = scope.given(operand if word == "and" else conditions.negated(operand))
+                return (
+                    (" & ".join(parts), BIT_AND) if word == "and" else (" | ".join(parts), BIT_OR)
+                )
+            case _:
+                assert_never(condition)

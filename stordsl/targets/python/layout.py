@@ -1,4 +1,4 @@
-"""Breaks the statements that are too long for a line, as a formatter would."""
+"""Spaces a module, and breaks the statements that are too long for a line, as a formatter would."""
 
 from __future__ import annotations
 
@@ -40,6 +40,10 @@ _Part = str | _Group
 
 
 def laid_out(source: str) -> str:
+    """With two empty lines round each function, and one at most elsewhere."""
+    source = re.sub(r"\n{3,}", "\n\n", source.strip())
+    source = re.sub(r"\n\n(?=def )", "\n\n\n", source)
+    source = re.sub(r"(\n    .*\n\n)(?=[#_])", r"\1\n", source)
     lines = source.split("\n")
     for node in ast.walk(ast.parse(source)):
         is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

@@ -5,18 +5,23 @@ from __future__ import annotations
 import keyword
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
+from stordsl.ir.functions import FUNCTIONS
 
 # What the templates read inside `build` and `add_storage`. Their helpers start with an underscore.
-_IN_EVERY_MODULE = ("model", "relax", "repr", "SimpleNamespace", "ValueError")
+_IN_EVERY_MODULE = (
+    *("model", "relax", "repr", "SimpleNamespace", "ValueError"),
+    *(function.python.partition(".")[0] for function in FUNCTIONS.values()),
+)
 # A loop variable should not hide one of these.
 _OTHER_IMPORTS = {
-    *("argparse", "difflib", "gc", "json", "logging", "math", "operator", "os", "sys", "pd", "xr"),
-    *("defaultdict", "Iterable", "contextmanager", "chain", "product", "Real", "Path", "quote"),
-    *("NamedTuple", "SolverFactory", "generate_standard_repn"),
+    *("gc", "json", "logging", "os", "sys", "pd", "xr", "Any", "Callable", "Collection", "Path"),
+    *("Iterable", "Iterator", "Sequence", "NamedTuple", "Real", "accumulate", "chain", "product"),
+    *("pairwise", "quote", "warn", "wraps", "date", "datetime", "timedelta", "inf", "floor"),
+    *("ceil", "eq", "ne", "le", "lt", "ge", "gt"),
 }
 _RESERVED = {
     "case": (*_IN_EVERY_MODULE, "data", "l", "I", "O"),
@@ -62,20 +67,44 @@ class Names:
         self._model = model
         declared = (*model.indices, *model.storage_units, *model.symbols.values())
         own = [each.name for each in declared if not each.owner]
-        self._locals = Namespace((*_RESERVED[model.kind], *imported), own)
+        reserved = [*_RESERVED[model.kind], *imported]
+        keywords = {each.name for each in (*model.indices, *model.params) if _is_settable(each)}
+        if model.kind == "storage" and "variables" not in keywords:
+            reserved.append("variables")
+        self._locals = Namespace(reserved, own)
+        # The keyword of `add_storage` for the caller's variables.
+        self.variables = "variables" if "variables" in reserved else self.own("variables")
         by_owner = defaultdict(list)
         for each in (*declared, *model.constraints):
             by_owner[each.owner].append(_short(each))
         self._attributes = defaultdict[str, Namespace](lambda: Namespace(members))
         self._attributes.update({key: Namespace(members, each) for key, each in by_owner.items()})
-        self._indices = {index.name for index in model.indices}
-        self.disposable: set[str] = set()  # the module's own: left out where nothing reads them
+        self._indices = {index.name for index in model.indices if not index.owner}
+        self._read = defaultdict[str, set[str]](set)  # by function
+        self._function = ""
 
     def own(self, wish: str, key: Hashable = None) -> str:
         """A local that the spec does not name. It gives way to those that the spec does."""
-        name = self._locals.take(("own", wish, key), wish.replace(".", "_"))
-        self.disposable.add(name)
-        return name
+        return self._locals.take(("own", wish, key), wish.replace(".", "_"))
+
+    def enter(self, function: str) -> str:
+        """Says which function is being written."""
+        self._function = function
+        return function
+
+    def learn(self, read: Mapping[str, set[str]]) -> bool:
+        """Takes the names that each function reads. Returns whether any of them is new."""
+        is_new = any(names - self._read[function] for function, names in read.items())
+        for function, names in read.items():
+            self._read[function] |= names
+        return is_new
+
+    def is_read(self, local: str) -> bool:
+        return "." in local or local in self._read[self._function]
+
+    def assigning(self, local: str) -> str:
+        """The start of an assignment, if anything reads it."""
+        return f"{local} = " if self.is_read(local) else ""
 
     def bound(self, name: str) -> str:
         if name in _OTHER_IMPORTS:
@@ -104,13 +133,20 @@ class Names:
         return f"{holder}.{self.attribute(declared)}"
 
     def both(self, declared: ir.Declaration) -> str:
-        """The left side of an assignment to `local` and to `stored`."""
-        return " = ".join(dict.fromkeys((self.local(declared), self.stored(declared))))
+        """The left side of an assignment to `stored`, and to `local` if that is read."""
+        return ("" if declared.owner else self.assigning(self.local(declared))) + self.stored(
+            declared
+        )
 
     def axis(self, index: str) -> str:
         """Where the user finds an index's members, or the periods."""
-        declared = (each for each in self._model.indices if each.name == index)
-        return self.stored(next(declared, ir.Index(name=TIME)))
+        return self.stored(self._index(index))
+
+    def axis_from_model(self, index: str) -> str:
+        return self.from_model(self._index(index))
+
+    def _index(self, name: str) -> ir.Index:
+        return next((x for x in self._model.indices if x.name == name), ir.Index(name=TIME))
 
     def from_model(self, declared: ir.Declaration) -> str:
         """Where a case's `model` holds it."""
@@ -119,4 +155,8 @@ class Names:
 
 
 def _short(declared: ir.Declaration) -> str:
-    return declared.name.rpartition(".")[2]
+    return declared.name.removeprefix(f"{declared.owner}.")
+
+
+def _is_settable(declared: ir.Declaration) -> bool:
+    return not (isinstance(declared, ir.Param) and declared.derived)

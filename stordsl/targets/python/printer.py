@@ -5,19 +5,22 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import assert_never
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.constants import constant
 from stordsl.ir.expressions import TRUE, Expr, Truth
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.language.printer import number
 from stordsl.lowering import guards as conditions
+from stordsl.lowering.core import Core
 from stordsl.lowering.guards import Guards
 from stordsl.lowering.terms import written_out
 from stordsl.targets.python.names import Names
 from stordsl.targets.python.text import string
 
-OR, AND, NOT, COMPARE, BIT_OR, BIT_AND, ADD, PRODUCT, SIGN, POWER, ATOM = range(11)
+CHOICE, OR, AND, NOT, COMPARE, BIT_OR, BIT_AND, ADD, PRODUCT, SIGN, POWER, ATOM = range(12)
 Printed = tuple[str, int]  # and how tightly it binds
 
 _LONGEST_SUM = 200  # Python's compiler recurses once for each `+`
@@ -51,8 +54,9 @@ def _always_has_value(power: e.Power) -> bool:
 
 
 class Printer(ABC):
-    def __init__(self, model: ir.Model, names: Names, linear_sum: str = "sum") -> None:
-        self.model = model
+    def __init__(self, core: Core, names: Names, linear_sum: str = "sum") -> None:
+        self.core = core
+        self.model = core.model
         self.names = names
         self.linear_sum = linear_sum  # the function that adds up terms with variables
         self.needed: list[str] = []  # statements that must run before what has been printed
@@ -67,20 +71,31 @@ class Printer(ABC):
 
     def within(self, declared: ir.Declaration | ir.Requirement) -> Scope:
         """The scope of a declaration's own expressions."""
-        return Scope(frozenset(declared.indices)).given(self.condition_of(declared))
-
-    def condition_of(self, declared: ir.Statement) -> Expr:
-        """For which of its entries a constraint has a row, or a let has a value."""
-        if isinstance(declared, ir.Let) and declared.partial:
-            return conditions.defined(self.model, declared.body)
-        return conditions.tidied(getattr(declared, "where", None) or TRUE)
+        return Scope(frozenset(declared.indices)).given(self.core.guard(declared))
 
     def is_total(self, declared: ir.Declaration) -> bool:
-        return self.condition_of(declared) == TRUE
+        return self.core.guard(declared) == TRUE
 
-    def of(self, declared: ir.Declaration | ir.Requirement, expr: Expr | None) -> str:
-        """One of a declaration's expressions."""
-        return self.print(expr, self.within(declared)) if expr else "None"
+    def of(
+        self, declared: ir.Declaration | ir.Requirement, expr: Expr | None, context: int = CHOICE
+    ) -> str:
+        """One of a declaration's expressions, to stand as an argument."""
+        return self.print(expr, self.within(declared), context) if expr else "None"
+
+    def operand(self, declared: ir.Declaration, expr: Expr | None) -> str:
+        """The same, to stand beside `if` or `else`."""
+        return self.of(declared, expr, OR)
+
+    def is_join(self, binder: e.Binder, test: Expr, bound: frozenset[str]) -> bool:
+        """Whether a test such as `bus[g] == b` picks the binder's members for each outer one."""
+        periods = (x.subscripts[-1] for x in e.references(test) if x.edge)
+        return (
+            not binder.span
+            and {binder.name} < e.free_names(test) <= bound
+            and conditions.is_about_members(self.model, test)
+            # It is worked out for all members at once, also where an earlier test would fail.
+            and all(isinstance(period, e.IndexVar | e.First | e.Last) for period in periods)
+        )
 
     def print(self, expr: Expr, scope: Scope, context: int = OR) -> str:
         text, strength = self._print(expr, scope)
@@ -117,7 +132,25 @@ class Printer(ABC):
                 if isinstance(let, ir.Let) and self._may_lack(expr, scope):
                     return self._print(written_out(let, expr), scope)
                 return self.reference(expr, scope), ATOM
-        return self.other(expr, scope)
+            case e.IndexVar():
+                return self.bound(expr), ATOM
+            case e.Power():
+                return self.power(expr, scope), ATOM
+            case e.Call(function, (only,)) if FUNCTIONS[function].arity is None:
+                return self._print(only, scope)
+            case e.Call():
+                return self.function_call(expr, scope), ATOM
+            case e.Choice(condition, then, otherwise):
+                test = conditions.tidied(condition)
+                if isinstance(test, Truth):
+                    return self._print(then if test.value else otherwise, scope)
+                return self.choice(e.Choice(test, then, otherwise), scope)
+            case e.Compare() | e.Logic() | e.Not():
+                return self.condition(expr, scope)
+            case e.ListOf() | e.Calendar() | e.Clock() | e.Invalid():
+                raise AssertionError(f"this stands only as a param's whole default: {expr}")
+            case _:
+                assert_never(expr)
 
     def _may_lack(self, let: e.Ref, scope: Scope) -> bool:
         """Whether only data can tell that the let has a value here. Written out, it is checked."""
@@ -158,5 +191,17 @@ class Printer(ABC):
         """A sum whose binders hide no name in `scope`."""
 
     @abstractmethod
-    def other(self, expr: Expr, scope: Scope) -> Printed:
-        """Bound names, functions and conditions."""
+    def bound(self, name: e.IndexVar) -> str: ...
+
+    @abstractmethod
+    def power(self, power: e.Power, scope: Scope) -> str:
+        """One that may have no value."""
+
+    @abstractmethod
+    def function_call(self, applied: e.Call, scope: Scope) -> str: ...
+
+    @abstractmethod
+    def choice(self, choice: e.Choice, scope: Scope) -> Printed: ...
+
+    @abstractmethod
+    def condition(self, condition: e.Compare | e.Logic | e.Not, scope: Scope) -> Printed: ...
