@@ -70,9 +70,9 @@ def of_name(name: Name, around: Spec | None) -> str:
     declared, origin, unit = name.declared, name.origin, unit_of(name)
     source = ""
     if origin and origin is not around and declared.at:
-        is_inherited = name.spec is around and around is not None
+        verb = "Inherited from" if name.spec is around else "From"
         place = f"{Path(declared.at.file).name}:{declared.at.line}"
-        source = f"{'Inherited from' if is_inherited else 'From'} {origin.kind} `{origin.name}`, {place}."
+        source = f"{verb} {origin.kind} `{origin.name}`, {place}."
     return explained(heading(declared), declared.description, f"Unit: {unit}" * bool(unit), source)
 
 

@@ -6,7 +6,7 @@ import asyncio
 import os
 from importlib.metadata import version
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
@@ -55,7 +55,7 @@ class Server(LanguageServer):
 
     def _publish(self, uri: str) -> None:
         del self._unpublished[uri]
-        opened = self.workspace.text_documents.get(unquote(uri))
+        opened = next((x for x in self.workspace.text_documents.values() if x.uri == uri), None)
         found = diagnostics(self.document(uri)) if opened else []
         self.text_document_publish_diagnostics(
             types.PublishDiagnosticsParams(uri, found, opened.version if opened else None)

@@ -46,6 +46,16 @@ case shapes "=1+1 </script><!-- <img src=x onerror='window.ran=1'>" {
 }
 """
 
+MONTHS = """
+  index m  index s = ["a", "b"]
+  param dt[t]: h = 12
+  param month[t] in m = calendar("month", "2025-01-31")
+  param load[t]: kW = [5, 2, 3]
+  var peak[m,s]: kW
+  constraint highest[s,t]: peak[month[t],s] >= position(s) * load[t]
+  minimize c: sum(m, s: peak[m,s])
+"""
+
 
 def hard_case():
     """A market split. It has a schedule at once, and no proof for hours unless `weight` is 0."""

@@ -15,7 +15,8 @@ import pandas as pd
 import pytest
 
 import stordsl
-from tests.reports.support import MEMBERS
+from tests.reports.support import MEMBERS, MONTHS
+from tests.support import solve
 
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), ""
@@ -176,6 +177,26 @@ def test_basic_beside_tight():
     spans = re.findall(r"M(\d+),0V1H(\d+)", found["marks"][0])
     assert [t + 1 for start, end in spans for t in range(int(start), int(end))] == list(both) != []
     assert found["marks"][1::2] == ["", "", ""]
+
+
+def test_values_by_month():
+    result = solve(MONTHS)
+    found = ask(
+        result,
+        """
+        found.titles = texts(".legend strong");
+        found.steps = graphs()[0].data[1].y;
+        plots.point(30);
+        found.cursor = texts("#cursor")[0];
+        found.names = texts("#tables th");
+        found.csv = values.csv();
+        """,
+    )
+    assert (found["titles"][0], found["steps"]) == ("By monthkW", [10, 10, 10, 10, 6, 6])
+    assert found["cursor"].endswith("month 2025-02")
+    assert "peak[2025-02,b]" in found["names"]
+    result.save("out.csv")
+    assert figures(found["csv"]) == figures(Path("out.csv").read_text(encoding="utf-8"))
 
 
 def test_a_case_without_periods():

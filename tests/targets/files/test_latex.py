@@ -35,6 +35,14 @@ def printed(statements, **options):
         ("q_max ^ 2 * x[t]", "(q^{max})^{2}"),
         ("2.5e-7 * x[t]", r"2.5\times10^{-7}\cdotx_{t}"),
         ("min(q, abs(r)) * x[last]", r"\min\{q,\lvertr\rvert\}\cdotx_{T}"),
+        ("floor(q) * mod(t, 2) * x[t]", r"\lfloorq\rfloor\cdot\operatorname{mod}(t,2)\cdot"),
+        ("sum(g: y[next(g),t])", r"y_{\operatorname{next}(g),t}"),
+        ("3 [kW] ^ 2 * x[t]", r"(3\,\textrm{kW})^{2}"),
+        ('clock("hour") * x[t]', r"\operatorname{hour}(t)\cdot"),
+        (
+            "if(t < 2, q, if(t < 3, r, 0)) * x[t]",
+            r"{cases}q&\text{if}t<2\\{}r&\text{if}t<3\\{}0&\textrm{otherwise}\end",
+        ),
         ("sum(g: y[g,t]) * q", r"\Bigl(\sum_{g\inG}y_{g,t}\Bigr)\cdotq"),
         ("sum(g: y[g,t] + q)", r"\sum_{g\inG}(y_{g,t}+q)"),
         ("sum(k in t - 2 .. t: x[k])", r"\sum_{\substack{k\inT\\{}t-2\lek\let}}x_{k}"),
@@ -58,6 +66,10 @@ def test_expression(expression, expected):
         ("let w[t] = 2 * x[t]", r"w_{t}=2\cdotx_{t}"),
         ("integer n >= 1, <= q", r"1\len\leq,\\n\in\mathbb{Z}"),
         ("binary n", r"n\in\{0,1\}"),
+        (
+            'index d  param day[t] in d = calendar("day")',
+            r"$day_{t}\inD$&\texttt{day}&&$\textrm{thedayof}t$",
+        ),
         ("var n", r"n\in\mathbb{R}"),
         ("param eta_in = 1", r"\eta^{in}"),
         ("param u: EUR/m^2/h = 1", r"EUR/\allowbreak{}h/\allowbreak{}m\textsuperscript{2}"),
@@ -66,6 +78,14 @@ def test_expression(expression, expected):
 )
 def test_statement(statements, expected):
     assert expected in re.sub(r"&&\\notag\\\\\*?\n&\\qquad", "", printed(statements))
+
+
+def test_a_curve_is_printed_as_it_is_written():
+    document = printed(
+        "index k  param u[k] = [0, 1] constraint c[t]: x[t] <= piecewise(p[t], k: u[k], 2 * u[k])"
+    )
+    assert r"x_{t}\le\operatorname{piecewise}(p_{t},\(u_{k},2\cdotu_{k})_{k\inK})" in document
+    assert "fill" not in document
 
 
 def test_relaxing_frees_only_the_storages_binary():

@@ -42,16 +42,36 @@ DOCUMENTS = {
       constraint bars[g,t]: größe_η[g,t] >= {"abs(min(1, " * 30}2{"))" * 30}
       maximize gain: sum(g, t: {TERMS})
     }}""".replace("'", '"'),
+    "curves and calendars": f"""feature Worn {{
+      index j  param fee[j]: money/MWh = [1, 2]
+      cost wear[t]: money = sum(j: fee[next(j)] * position(j) * drawn[t])
+    }}
+    case study {{
+      index b  index k  param {LONG}p = 1
+      param block[t] in b = calendar("4h")
+      param price[t]: EUR/MWh = if(clock("hour") < 7, 20 [EUR/MWh], if(t > 5, 40, 90))
+      let odd[t] = if({WIDE} > t, mod(floor(t / 2), 2), ceil({WIDE}))
+      let steps[t] = {"".join(f"if(t < {n}, {n}, " for n in range(30))}0{")" * 30}
+      param x_at[k]: MW = [0, 5]  param y_at[k]: MW = [0, 4]
+      use unit = TO with Worn {{ level_max = 1, charge_max = 1 }}
+      var heat[t]: MW
+      constraint c[t]: heat[t] >= piecewise(unit.charge[t], k: x_at[k], y_at[k] * ({WIDE}))
+      maximize profit: sum(t: price[t] * heat[t] * dt[t])
+    }}""",
     "nothing": "storage empty { }",
     **{
         name: CASES[name][0]
         for name in ("long names that start alike", "too many indices to spell")
     },
-    **{spec.name: spec.name for spec in bundled_specs()},
+    **{x.name: f"BOX+{x.name}" if x.kind == "feature" else x.name for x in bundled_specs()},
 }
+# These hold every kind of statement. The other bundled specs repeat them.
+SLOW = {spec.name for spec in bundled_specs()} - {"TOX", "TIR", "uc", "tep", "EfficiencyCurve"}
 
 
-@pytest.mark.parametrize("name", DOCUMENTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * (x in SLOW)) for x in DOCUMENTS]
+)
 def test_compiles_within_the_margins(name, tmp_path):
     (tmp_path / "model.tex").write_text(written("latex", DOCUMENTS[name]), encoding="utf-8")
     flags = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "-draftmode"]
