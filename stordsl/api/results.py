@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,7 @@ class Result:
         self.seconds: dict[str, float] = summary["seconds"]
         self.notes: list[str] = list(outcome.notes)
         self.inputs: dict[str, dict[str, Any]] = json_output.inputs_of(outcome.instance.inputs)
+        self.rolled: dict[str, Any] | None = asdict(outcome.rolled) if outcome.rolled else None
         self.costs: dict[str, float] = json_output.totals_of_costs(outcome)
         self.conflict: list[dict[str, Any]] = json_output.conflict_of(outcome)
 
@@ -77,6 +79,7 @@ class Comparison:
     def __init__(self, verdict: Verdict, files_read: Collection[Path] = ()) -> None:
         self._verdict, self._files_read = verdict, files_read
         self.agree: bool = verdict.agree
+        self.runnable: bool = verdict.runnable
         self.runs: list[Result] = [Result(outcome, files_read) for _, outcome in verdict.runs]
         self.failures: list[str] = list(verdict.failures)
         self.skipped: list[str] = list(verdict.skipped)

@@ -29,12 +29,12 @@ class Cursor:
     def __init__(self, document: Document, at: Location) -> None:
         self.document, self.at = document, at
         tokens = document.tokens
-        count = bisect_left(tokens, (at.line, at.column + 1), key=lambda x: (x.line, x.column))
+        count = bisect_left(tokens, (at.line, at.column + 1), key=_start)
         touched = (x for x in tokens[max(count - 2, 0) : count] if _touches(x, at))
         self.word: Token | None = next(touched, None)
         if self.word is not None:
             count = next(n for n in (count - 1, count - 2) if tokens[n] is self.word)
-        elif count and (tokens[count - 1].line, tokens[count - 1].column) == (at.line, at.column):
+        elif count and _start(tokens[count - 1]) == (at.line, at.column):
             count -= 1
         self.before = tokens[:count]
         self.definition = self._since(FILE_KEYWORDS)
@@ -46,7 +46,7 @@ class Cursor:
 
     @property
     def is_in_definition(self) -> bool:
-        return self.definition.count("{") > self.definition.count("}")
+        return sum((each == "{") - (each == "}") for each in self.definition) > 0
 
     @property
     def kind_wanted(self) -> str | None:
@@ -108,6 +108,10 @@ class Cursor:
         return next(bases, None) or self.document.specs[_USUAL_BASE]
 
 
+def _start(token: Token) -> tuple[int, int]:
+    return token.line or 0, token.column or 0
+
+
 def _touches(token: Token, at: Location) -> bool:
-    start = token.column or 0
-    return token.isidentifier() and token.line == at.line and at.column <= start + len(token)
+    line, column = _start(token)
+    return token.isidentifier() and line == at.line and at.column <= column + len(token)

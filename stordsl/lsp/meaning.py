@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from stordsl.ir.expressions import TIME
 from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.language import printer
-from stordsl.language.compiler import compile_spec
+from stordsl.language.compiler import checked_draft
 from stordsl.language.syntax import Broken, Spec
 from stordsl.lsp.cursor import Cursor
 from stordsl.lsp.scope import Name, names_of
@@ -23,7 +24,8 @@ PERIOD_WORDS = {
     "first": ("first", "The first period."),
     "last": ("last", "The last period."),
 }
-CALLS = {name: (each.usage, each.meaning) for name, each in FUNCTIONS.items()} | {
+CALLS: dict[str, tuple[str, str]] = {
+    **{name: (each.usage, each.meaning) for name, each in FUNCTIONS.items()},
     "sum": ("sum(k where CONDITION: ...)", "A sum over indices, or over `k in FROM .. TO`."),
     "if": ("if(CONDITION, a, b)", "a where the condition holds, and else b."),
     "repeat": ("repeat([...], times)", "A list, so many times over."),
@@ -52,8 +54,9 @@ def definition(cursor: Cursor) -> Location | None:
 
 
 def hover(cursor: Cursor) -> str:
-    word = cursor.word or ""
-    after = cursor.at.source_line[(word.column or 1) + len(word) - 1 :] if word else ""
+    if (word := cursor.word) is None:
+        return ""
+    after = cursor.at.source_line[(word.column or 1) + len(word) - 1 :]
     if word in CALLS and after.lstrip().startswith("("):
         return explained(*CALLS[word])
     if found := target(cursor):
@@ -94,13 +97,9 @@ def heading(declared: ir.Declaration) -> str:
 def unit_of(name: Name) -> Unit | None:
     """As it is written, or else as the compiler infers it."""
     unit = name.declared.unit
-    if unit is None and name.spec and isinstance(name.declared, ir.Let):
-        try:
-            model = compile_spec(name.spec)
-        except StorError:
-            return None
-        inferred = (*model.lets, *model.params, *model.macros)
-        unit = next((each.unit for each in inferred if each.name == name.declared.name), None)
+    if name.spec and name.spec.kind != "feature" and isinstance(name.declared, ir.Let) and not unit:
+        with suppress(StorError):
+            unit = checked_draft(name.spec).declared.get(name.declared.name, name.declared).unit
     return None if unit == NO_UNIT else unit
 
 

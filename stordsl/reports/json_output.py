@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 from stordsl.data.dataset import Input
@@ -35,6 +36,8 @@ def summary_of(outcome: Outcome) -> dict[str, Any]:
 
 def solved(outcome: Outcome) -> dict[str, Any]:
     answer = summary_of(outcome) | {"notes": list(outcome.notes)}
+    if outcome.rolled:
+        answer["rolled"] = asdict(outcome.rolled)
     if costs := totals_of_costs(outcome):
         answer["costs"] = costs
     answer["inputs"] = inputs_of(outcome.instance.inputs)
@@ -81,6 +84,7 @@ def compared(verdict: Verdict) -> dict[str, Any]:
     ]
     return {
         "agree": verdict.agree,
+        "runnable": verdict.runnable,
         "runs": runs,
         "failures": list(verdict.failures),
         "skipped": list(verdict.skipped),

@@ -35,7 +35,7 @@ def _solved(outcome: Outcome) -> dict[str, Any]:
         "title": text.title_of(outcome),
         "lines": text.summary_lines(outcome),
         "notes": outcome.notes,
-        "optimal": outcome.solution.status == "optimal",
+        "cut_short": outcome.solution.cut_short,
         "simultaneous": bool(schedule and schedule.simultaneous_periods()),
     }
 

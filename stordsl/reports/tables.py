@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -122,6 +122,8 @@ def _summary(outcome: Outcome) -> Table:
         *([key, value, money * (key in ("objective", "bound"))] for key, value in summary.items()),
         *([stage, value, "s"] for stage, value in seconds.items()),
     ]
+    rolled = asdict(outcome.rolled) if outcome.rolled else {}
+    cells += [[f"rolled {key}", value, ""] for key, value in rolled.items()]
     cells += [[f"cost {x.name}", total, str(x.unit or "")] for x, total in costs_of(outcome)]
     cells += [[name, what, ""] for name, what in input_lines(outcome.instance.inputs)]
     notes = [["note", note, ""] for note in outcome.notes]

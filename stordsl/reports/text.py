@@ -32,6 +32,12 @@ def summary_lines(outcome: Outcome) -> list[tuple[str, str]]:
     if solution.bound is not None and (gap is None or gap > 1e-9):
         remark = "" if gap is None else f" (gap {100 * gap:{'.2g' if gap < 0.1 else '.0f'}}%)"
         lines.append(("bound", money(solution.bound, objective.unit) + remark))
+    if rolled := outcome.rolled:
+        steps = f"{rolled.steps:,} step{'s' * (rolled.steps != 1)}"
+        how = f"{steps}, each planning {_length(rolled.ahead)} and keeping {_length(rolled.keep)}"
+        if rolled.periods_kept < rolled.periods:
+            how += f"; stopped after {rolled.periods_kept:,} of {rolled.periods:,} periods"
+        lines.append(("rolled", how))
     if outcome.schedule and outcome.instance.model.exclusives:
         lines.append(("simultaneous periods", str(outcome.schedule.simultaneous_periods())))
     size = f"{outcome.instance.periods:,} periods, {matrix.rows:,} rows, {matrix.columns:,} columns"
@@ -125,7 +131,14 @@ def conclusion(verdict: Verdict) -> str:
         return "Undecided: a limit or Ctrl-C stopped a run. Nothing was found wrong in the rest."
     if not any(run.schedule for _, run in verdict.runs):
         return f"All {len(verdict.runs)} runs agree that there is no optimum; `solve` says why."
+    if not verdict.runnable:
+        fault = "a MIP's schedule breaks an `exclusive` and cannot be run; use `solve --repair`"
+        return f"All {len(verdict.runs)} runs agree, but {fault}."
     return f"All {len(verdict.runs)} runs agree, and every schedule satisfies the spec."
+
+
+def _length(length: str) -> str:
+    return f"{length} period{'s' * (length != '1')}" if length.isdigit() else length
 
 
 def _cell(run: Outcome | None) -> str:

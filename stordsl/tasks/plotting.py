@@ -38,10 +38,10 @@ def plot_hull(
     """A setting may also give a state before the period, or hold a variable without `t`."""
     if spec.kind != "storage":
         raise _refusal(f"'{spec.name}' is not a storage", "name one, such as TO", spec.at)
-    basic = spec.tightens or spec
+    basic = spec.tightens or spec.basic or spec
     model = compile_spec(basic)
     flows = _flows(model)
-    tight = spec if spec.tightens else _bundled_tight(spec)
+    tight = spec if spec.tightens else _bundled_tight(basic)
     period = OnePeriod(model, settings)
     try:
         period.make_up_the_rest(flows)

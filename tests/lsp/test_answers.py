@@ -63,18 +63,43 @@ def test_completion(marked, offered, withheld):
 @pytest.mark.parametrize(
     ("marked", "said", "file", "line"),
     [
-        (MINE + "let x[t] = lev|el[t] }", "Unit: MWh|state of charge|Inherited from storage `BO`", "BO", "var level["),
-        (MINE + "let x[t] = charge_cap|[t] +", "Inherited from storage `TO`", "TO", "let charge_cap"),
+        (
+            MINE + "let x[t] = lev|el[t] }",
+            "Unit: MWh|state of charge|Inherited from storage `BO`",
+            "BO",
+            "var level[",
+        ),
+        (
+            MINE + "let x[t] = charge_cap|[t] +",
+            "Inherited from storage `TO`",
+            "TO",
+            "let charge_cap",
+        ),
         (MINE + "let x[t] = |stored[t] }", "Unit: MWh", "BO", "let stored"),
-        (MINE + "replace constraint bal|ance[t]: level[t] == 0 }", "level[t-1]", "BO", "constraint balance"),
-        (CASE + "maximize p: battery.sp|ill[1] }", "Unit: MW|feature `Inflow`", "Inflow", "var spill"),
+        (
+            MINE + "replace constraint bal|ance[t]: level[t] == 0 }",
+            "level[t-1]",
+            "BO",
+            "constraint balance",
+        ),
+        (
+            CASE + "maximize p: battery.sp|ill[1] }",
+            "Unit: MW|feature `Inflow`",
+            "Inflow",
+            "var spill",
+        ),
         (CASE + "use b = TO { eta_ch|arge = }", "param eta_charge = 1", "BO", "param eta_charge"),
         (CASE + 'var x "😀😀" let y = pric|e[1]', "Unit: EUR/MWh", "open", "param price"),
         (CASE + "use b = T|O", "storage TO tightens BO|`level_max` (needed)", "TO", "storage TO"),
         ("storage S extends BO with In|flow {}", "feature Inflow", "Inflow", "feature Inflow"),
-        ('import "lib.stor"\nstorage S extends Lib { let x = |p }', "`Lib`, lib.stor:2", "lib", "param p"),
+        (
+            'import "lib.stor"\nstorage S extends Lib { let x = |p }',
+            "`Lib`, lib.stor:2",
+            "lib",
+            "param p",
+        ),
     ],
-)  # fmt: skip
+)
 def test_hover_and_definition(marked, said, file, line):
     write("lib.stor", "storage Lib {\n  param p\n}")
     here = cursor(marked)
@@ -112,10 +137,15 @@ def test_errors_are_the_compilers():
 @pytest.mark.parametrize(
     ("text", "marked", "line", "file"),
     [
-        ("storage A extends BO with Inflow {}\nstorage B extends Line with Inflow {}", "Inflow", 1, "Inflow"),
+        (
+            "storage A extends BO with Inflow {}\nstorage B extends Line with Inflow {}",
+            "Inflow",
+            1,
+            "Inflow",
+        ),
         ('\nimport "bad.stor"\nstorage S {}', '"bad.stor"', 1, "bad"),
     ],
-)  # fmt: skip
+)
 def test_an_error_in_another_file_shows_where_that_is_named(text, marked, line, file):
     write("bad.stor", "storage Bad { var }")
     first = diagnostics(document(text))[0]

@@ -45,14 +45,19 @@ def test_the_example_runs():
     assert "2025-06-03" in days["text/plain"]
 
 
-def test_mathjax_and_katex_render_every_formula():
+@pytest.mark.parametrize("every", [12, pytest.param(1, marks=pytest.mark.slow)])
+def test_mathjax_and_katex_render_every_formula(every):
     odd = f"""index g = [{quoted(SIGNS)}] {quoted(SIGNS)}  var größe__1[g] {quoted(SIGNS)}
       minimize a_b: größe__1[{quoted(SIGNS)}] * 2 [EUR*h^2]"""
-    specs = [*bundled_specs(), case(odd), spec_from_text(DOCUMENTS["curves and calendars"])]
+    specs = [
+        *bundled_specs()[::every],
+        case(odd),
+        spec_from_text(DOCUMENTS["curves and calendars"]),
+    ]
     loaded = [stordsl.load(spec) for spec in specs if spec.kind != "feature"]
     found = {x for spec in loaded for x in formulas(spec._repr_markdown_())}
     found |= {*formulas(loaded[-1]._repr_latex_()), r"\nosuchcommand"}
-    assert len(found) > 200
+    assert len(found) > 40
     assert [fault.split(":")[0] for fault in node("typeset.js", sorted(found))] == [
         "KaTeX",
         "MathJax",

@@ -199,6 +199,7 @@ def test_values_by_month():
     assert figures(found["csv"]) == figures(Path("out.csv").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_a_case_without_periods():
     Path("c.stor").write_text("case c { var x >= 2.5\n minimize cost: x }")
     found = ask(

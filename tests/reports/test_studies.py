@@ -6,8 +6,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import stordsl
 from tests.reports.support import MONTHS, read_csv
-from tests.support import command, command_json, refusal, solve
+from tests.support import case, command, command_json, refusal, solve
 
 
 @pytest.fixture
@@ -78,3 +79,23 @@ def test_features_are_listed_and_not_generated():
     assert "\n  Inflow " in command("list").stdout.partition("\nFeatures")[2]
     written = {Path(name).stem for name in command_json("generate", "--target", "latex")["files"]}
     assert ("TO" in written, written & set(features)) == (True, set())
+
+
+def test_a_rolled_result_says_how():
+    result = stordsl.solve("arbitrage", ahead="12h", keep=6)
+    assert "4 steps, each planning 12h and keeping 6 periods" in str(result)
+    result.save("out.json")
+    assert json.loads(Path("out.json").read_text())["rolled"] == result.rolled
+    assert (result.rolled["steps"], result.rolled["periods_kept"]) == (4, 24)
+
+
+def test_a_series_for_a_plain_param_is_plotted():
+    result = stordsl.solve("arbitrage", data={"battery.level_max": [20] * 12 + [15] * 12})
+    assert "</span> battery.level_max</span>" in result._repr_html_()
+
+
+def test_a_schedule_that_cannot_be_run_is_not_called_good():
+    body = "var a[t] <= 1  var b[t] <= 1  param p[t] = [1]  exclusive a, b  maximize x: a[1] + b[1]"
+    comparison = stordsl.compare(case(body.replace("<=", ">= 0, <=")), backend="highs")
+    assert (comparison.agree, comparison.runnable) == (True, False)
+    assert "cannot be run" in str(comparison).splitlines()[-1]

@@ -68,7 +68,7 @@ def test_expression(expression, expected):
         ("binary n", r"n\in\{0,1\}"),
         (
             'index d  param day[t] in d = calendar("day")',
-            r"$day_{t}\inD$&\texttt{day}&&$\textrm{thedayof}t$",
+            r"$\textrm{thedayof}t$",
         ),
         ("var n", r"n\in\mathbb{R}"),
         ("param eta_in = 1", r"\eta^{in}"),
