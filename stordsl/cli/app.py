@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from stordsl.cli import generating, plotting, proving, solving, specs, sweeping
+from stordsl.cli import editing, generating, plotting, proving, solving, specs, sweeping
 
 app = typer.Typer(
     add_completion=False,
@@ -48,3 +48,4 @@ app.command()(proving.verify)
 app.command()(proving.tighten)
 app.command("plot-hull")(plotting.plot_hull)
 app.command()(sweeping.sweep)
+app.command()(editing.lsp)

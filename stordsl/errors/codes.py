@@ -53,7 +53,7 @@ class Code(Enum):
     NEEDS_REPLACE = ("E203", "An inherited name is restated.", "Put `replace` before it.")
     NOT_INHERITED = (
         "E204",
-        "`drop` or `replace` names nothing inherited.",
+        "`drop`, `replace` or `add` names nothing inherited.",
         "Correct the name, or remove the word.",
     )
     UNKNOWN_ARGUMENT = (
@@ -61,7 +61,11 @@ class Code(Enum):
         "A `use` gives a param that its storage lacks.",
         "See the storage's params with `stordsl show`.",
     )
-    UNKNOWN_SPEC = ("E206", "Unknown storage or case.", "See `stordsl list`, or import its file.")
+    UNKNOWN_SPEC = (
+        "E206",
+        "Unknown storage, case or feature.",
+        "See `stordsl list`, or import its file.",
+    )
     MISSING_IMPORT = (
         "E207",
         "An imported file is missing.",
@@ -74,8 +78,9 @@ class Code(Enum):
     )
     WRONG_KIND = (
         "E209",
-        "A case stands where a storage belongs, or the reverse.",
-        "Only a case has `use` and an objective, and can be solved. A feature needs a base.",
+        "A storage, case or feature stands where another kind belongs.",
+        "Only a case has `use` and an objective, and can be solved. A feature follows `with` or"
+        " `+`.",
     )
     NO_OBJECTIVE = ("E210", "A case has no objective.", "Add `minimize` or `maximize`.")
     BAD_INDICES = (
@@ -150,7 +155,7 @@ class Code(Enum):
     UNIT_MISMATCH = (
         "E310",
         "Units do not match, and no known factor converts them.",
-        "Add the missing factor, often `dt[t]`.",
+        "Add the missing factor, often `dt[t]`, or remove one that converts by hand.",
     )
     OUTSIDE_HORIZON = (
         "E311",

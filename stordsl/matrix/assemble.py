@@ -137,11 +137,6 @@ class _Assembler:
 
         self._refuse_huge(right_side, "the constant", constraint, row_name)
         self._refuse_huge(found.values, "a coefficient", constraint, owner)
-        if len(found.values) and (sizes := np.abs(found.values)).min() <= limits.TINY:
-            self.notes.append(
-                f"{owner(int(sizes.argmin()))} has a coefficient of {sizes.min():.3g}, which"
-                " solvers take for zero; if it matters, use other units"
-            )
         if not found.lengths.all():
             slack = _ROUNDING * np.maximum(
                 np.clip(largest.max(), 1e-3, 1), rows.frame.flat(largest)

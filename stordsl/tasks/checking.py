@@ -10,6 +10,7 @@ from stordsl.errors import Code, Problem, StorError
 from stordsl.ir.model import Model
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
+from stordsl.matrix.scaling import Scaling, scaling_of, tiny_coefficient_notes
 from stordsl.solving.backends.highs import load
 from stordsl.solving.diagnosis.explain import explain_infeasible
 from stordsl.solving.diagnosis.iis import plain_conflict
@@ -33,7 +34,12 @@ class Checked:
         if self.matrix is None:
             return (*self.model.notes, *self.dataset.notes)
         notes = (*self.matrix.instance.notes, *self.matrix.notes)
-        if plain_conflict(self.matrix):
+        # Scaling takes as long as building, so it waits until something looks amiss without it.
+        if tiny_coefficient_notes(self.matrix, Scaling.none(self.matrix)):
+            notes += tiny_coefficient_notes(self.matrix, scaling_of(self.matrix))
+        if plain_conflict(self.matrix) and plain_conflict(
+            scaling_of(self.matrix).apply(self.matrix)
+        ):
             culprits = explain_infeasible(self.matrix, Options()).culprits
             needs = " and ".join(each.text for each in culprits)
             notes += (f"the case is infeasible: {culprits[0].entry} needs {needs}",)

@@ -17,6 +17,7 @@ from stordsl.errors import Code, error
 from stordsl.ir.model import Model
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
+from stordsl.language.series import with_series
 from stordsl.language.swap import EVERY_UNIT, with_storages
 from stordsl.language.syntax import Spec
 
@@ -47,12 +48,23 @@ class Study:
         return with_storages(as_spec(self.named), _by_unit(self.storage))
 
     @cached_property
-    def model(self) -> Model:
+    def declared(self) -> Model:
+        """The model that data is read for."""
         return compile_spec(self.spec)
 
     @cached_property
+    def varied(self) -> Spec:
+        """The spec, with `t` on the params for which the data gives a series."""
+        varying = self.dataset.varying
+        return with_series(self.spec, varying) if varying else self.spec
+
+    @cached_property
+    def model(self) -> Model:
+        return self.declared if self.varied is self.spec else compile_spec(self.varied)
+
+    @cached_property
     def dataset(self) -> Dataset:
-        return read(self.model, self.data, self.settings, self.selection)
+        return read(self.declared, self.data, self.settings, self.selection)
 
     @cached_property
     def instance(self) -> Instance:

@@ -3,6 +3,7 @@
 import pytest
 
 import stordsl
+from stordsl.tasks.checking import check_study
 from stordsl.tasks.study import Study
 from tests.support import case, refusal, solve, write
 
@@ -109,8 +110,10 @@ def test_a_param_that_cyclic_would_ignore_cannot_be_given():
     assert refusal(stordsl.solve, "a.stor", data=data | {"u.level_init": 1})[0].code == "E214"
 
 
-def test_a_tiny_coefficient_gets_a_note():
-    assert "1e-12" in solve("var x <= 1 constraint c: 1e-12 * x <= 1 maximize y: x").notes[0]
+def test_a_coefficient_that_no_scaling_saves_gets_a_note():
+    body = "var x <= 1 var z <= 1 constraint c: z + 1e-12 * x <= 1 maximize y: x + z"
+    assert "1e-12" in solve(body).notes[0]
+    assert "1e-12" in check_study(Study(case(body)), relax=False).notes[0]
 
 
 def quarter_hours():
