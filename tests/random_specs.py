@@ -20,6 +20,16 @@ NAMES = re.findall(
 MEMBERS = ["a", "b c", "a-b", "a_b", "Zürich", "1", "x,y", 'say "hi"', "=1+1", "e1", "back\\", "A"]
 DESCRIPTIONS = ["", "", "plain", 'a """ b', "two\nlines \\", "<b>50% & $5_{x}</b>", "température"]
 
+# Bundled features, with what to give them.
+FEATURES = {
+    "SelfDischarge": "loss = 0.25",
+    "Inflow": "inflow = 0.5",
+    "MinimumPower": "charge_min = 0.5",
+    "DailyCycles": "cycles = 0.5",
+    "Tapering": "rate = 0.5",
+    "Ramping": "ramp_max = 0.5",
+}
+
 
 @dataclass
 class Symbol:
@@ -29,7 +39,8 @@ class Symbol:
 
 
 def random_case(seed):
-    return _Writer(random.Random(seed)).case()
+    """An odd seed also uses features, groups of periods, curves and the rarer functions."""
+    return (_StudyWriter if seed % 2 else _Writer)(random.Random(seed)).case()
 
 
 class _Writer:
@@ -66,6 +77,7 @@ class _Writer:
             self.declare_map()
         if self.chance():
             self.lines.append(f"param dt[t] = {self.listing(('t',))}")
+        self.declare_groups()
         self.declare_param(("t",), as_list=True)
         for _ in range(self.rng.randint(1, 3)):
             self.declare_param(self.some_indices(), as_list=self.chance())
@@ -81,6 +93,9 @@ class _Writer:
         self.lines.append(f"{sense} {self.fresh()}: {' + '.join([*terms, self.number(-2)])}")
         self.rng.shuffle(self.lines)
         return storage + "case chance {\n  " + "\n  ".join(self.lines) + "\n}\n"
+
+    def declare_groups(self):
+        pass
 
     def declare_map(self):
         (source, target), name = self.rng.sample(list(self.members), 2), self.fresh()
@@ -230,6 +245,98 @@ class _Writer:
         weight = f"({self.positive(_scope(symbol.indices), 1)} - {self.number(1, 3)})"
         term = f"{weight} * {_head(symbol)}"
         return f"sum({', '.join(symbol.indices)}: {term})" if symbol.indices else term
+
+
+class _StudyWriter(_Writer):
+    def __init__(self, rng):
+        super().__init__(rng)
+        self.unused += ["feature", "cost", "floor", "calendar", "add", "with", "next", "money"]
+        self.unused = rng.sample(self.unused, len(self.unused))
+        self.ring = None  # an index whose members only the data settles, and the map into it
+
+    def declare_groups(self):
+        name = self.fresh()
+        if self.members and self.chance():
+            index = self.rng.choice(list(self.members))
+            labels = (quoted(self.rng.choice(self.members[index])) for _ in range(self.periods))
+            self.add(f"param {name}[t] in {index} = [{', '.join(labels)}]")
+            self.maps.append((name, "t", index))
+            return
+        self.ring = index, _ = self.fresh(), name
+        span = self.rng.choice(['"2h"', '"4h"', '"day"', '"week", "2024-12-29"'])
+        self.lines += [f"index {index}", f"param {name}[t] in {index} = calendar({span})"]
+
+    def declare_storage(self):
+        if self.chance(0.3):
+            return super().declare_storage()
+        unit = Symbol(self.fresh(), self.some_indices(timed=False))
+        feature, index, weight, share, fee = (self.fresh() for _ in range(5))
+        if {index, weight, share, fee} & {"level", "flow"}:
+            return super().declare_storage()
+        base, other = self.rng.choice(["BO", "TO", "TOR"]), self.rng.choice(list(FEATURES))
+        varies = not unit.indices and other != "DailyCycles" and self.chance()
+        size = self.listing(("t",)) if varies else self.number()
+        given = f"level_max = {size}, charge_max = {self.number()}, {FEATURES[other]}"
+        self.add(f"use {_head(unit)} = {base} with {feature}, {other} {{ {given} }}")
+        self.variables.append(Symbol(f"{unit.name}.level", (*unit.indices, "t"), "initial"))
+        self.variables.append(Symbol(f"{unit.name}.charge", (*unit.indices, "t")))
+        part = f"{share}[{index},t]"
+        return f"""feature {feature} {{
+  index {index}
+  param {weight}[{index}] = [{self.number()}, {self.number()}]
+  var {part}: MW >= 0, <= position({index}) * 500 [kW]
+  add balance[t]: sum({index}: {part}) * {self.rng.choice(["dt[t]", "0 [h]"])}
+  cost {fee}[t] = sum({index}: {weight}[next({index})] * {part}) / 4 [MW]
+}}
+"""
+
+    def declare_constraint(self):
+        if self.ring and self.chance(0.4):
+            self.declare_group_rows()
+        elif self.chance(0.25):
+            self.declare_curve()
+        else:
+            super().declare_constraint()
+
+    def declare_group_rows(self):
+        (index, group), peak, now = self.ring, self.fresh(), {"t": "t"}
+        self.add(f"var {peak}[{index}] >= 0, <= 1 + position(previous({index}))")
+        self.add(f"constraint {self.fresh()}[t]: {self.linear(now)} <= {peak}[{group}[t]]")
+        total = f"sum(t where {group}[t] == {index}: {self.linear(now)})"
+        self.add(f"constraint {self.fresh()}[{index}]: {total} + {peak}[next({index})] <= 3")
+
+    def declare_curve(self):
+        y, (index, xs, ys, row) = (
+            Symbol(self.fresh(), self.some_indices()),
+            (self.fresh() for _ in range(4)),
+        )
+        x = self.term(_scope(y.indices), False, 0)
+        self.lines += [f"index {index}", f"param {xs}[{index}] = [-2, 0, {self.number()}, 9]"]
+        self.add(f"param {ys}[{index}] = [{', '.join(self.number(-2) for _ in range(4))}]")
+        self.add(f"var {_head(y)}")
+        curve = f"piecewise({x}, {index}: {xs}[{index}], {ys}[{index}])"
+        self.add(f"constraint {_head(Symbol(row, y.indices))}: {_head(y)} == {curve}")
+        self.variables.append(y)
+
+    def fresh(self):
+        return self.unused.pop() if self.unused else f"spare{self.rng.getrandbits(40)}"
+
+    def subscript(self, index, scope):
+        member = super().subscript(index, scope)
+        turns = index != "t" and member in scope and self.chance(0.2)
+        return f"{self.rng.choice(['next', 'previous'])}({member})" if turns else member
+
+    def positive(self, scope, depth=2):
+        if depth == 0 or self.chance(0.7):
+            return super().positive(scope, depth)
+        a, b = self.positive(scope, depth - 1), self.positive(scope, depth - 1)
+        forms = [f"ceil({a})", f"(floor({a}) + 1)", f"(mod({a}, {b}) + 1)"]
+        forms += [f"position({name})" for name, index in scope.items() if index != "t"]
+        if self.params:
+            forms.append(f"if({self.condition(scope)}, {a}, {b})")
+        if "t" in scope:
+            forms += ['(1 + clock("hour") / 8)', f"if(t > first, dt[t-1], {a})"]
+        return self.rng.choice(forms)
 
 
 def _scope(indices):
