@@ -6,13 +6,26 @@ from typing import Annotated
 import typer
 
 from stordsl.cli import options
-from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
+from stordsl.cli.terminal import (
+    DONE,
+    NO,
+    UNDECIDED,
+    no_traceback,
+    note,
+    say,
+    saying,
+    showing_progress,
+)
+from stordsl.errors import StorError
+from stordsl.system.outfile import planning_to_write
 
 _EXIT = {"proved": DONE, "refuted": NO, "unknown": UNDECIDED}
 
 Fixed = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Fix a param, which narrows the claim."),
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Fix a param or a list, which narrows the claim."
+    ),
 ]
 
 
@@ -29,15 +42,16 @@ def verify(
     """Prove or refute that a storage is a tight form of its base."""
     with no_traceback(as_json):
         from stordsl.language.library import load_spec
-        from stordsl.proof import fixing, wording
+        from stordsl.proof.period.fixed_params import from_settings
         from stordsl.proof.verify import verify as prove
+        from stordsl.reports import proofs
 
         storage = load_spec(spec)
         base = storage.tightens if against is None else load_spec(against)
-        fixed = fixing.from_settings([storage, base], settings or ())
+        fixed = from_settings([storage, base], settings or ())
         with showing_progress("starting") as report:
             result = prove(storage, base, fixed, time_limit, report)
-        say(wording.verification_json(result) if as_json else str(result))
+        say(proofs.verification_json(result) if as_json else str(result))
         raise typer.Exit(_EXIT[result.status])
 
 
@@ -54,22 +68,21 @@ def tighten(
     """Derive the hull of one period of a storage, as a proved spec."""
     with no_traceback(as_json):
         from stordsl.language.library import load_spec
-        from stordsl.proof import fixing, wording
-        from stordsl.proof.tighten import save
+        from stordsl.proof.period.fixed_params import from_settings
+        from stordsl.proof.tighten import refuse_to_overwrite, save
         from stordsl.proof.tighten import tighten as derive
+        from stordsl.reports import proofs
 
         storage = load_spec(spec)
-        fixed = fixing.from_settings([storage], settings or ())
-        with showing_progress("starting") as report:
+        refuse_to_overwrite(storage, output)
+        fixed = from_settings([storage], settings or ())
+        with planning_to_write(output), showing_progress("starting") as report:
             result = derive(storage, lifted, time_limit, report, output, fixed)
-        save(result, output)
         note(*result.notes)
-        if as_json:
-            say(wording.tightening_json(result))
-        elif result.text is None:
-            say(f"unknown: {result.name} was not written")
-        elif output:
-            say(f"{output}: {result.name}, {result.rows} rows in a period, proved")
-        else:
-            say(result.text.rstrip())
+        try:
+            save(result, output)
+        except StorError:
+            with saying(proofs.tightening_json(result) if as_json else str(result)):
+                raise
+        say(proofs.tightening_json(result) if as_json else proofs.tightening_text(result, output))
         raise typer.Exit(_EXIT[result.status])

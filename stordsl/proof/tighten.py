@@ -5,42 +5,33 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
-from stordsl.errors import Code, Location, error
-from stordsl.ir import expressions as e
+from stordsl.errors import Code, Location, StorError, error
 from stordsl.ir import model as ir
-from stordsl.ir.expressions import fresh_name
 from stordsl.language.library import spec_from_text
-from stordsl.language.syntax import Replace, Spec
-from stordsl.proof import derivation
-from stordsl.proof.exact.effort import Clock, OutOfTime, Unanswered
-from stordsl.proof.fixing import checked_values
-from stordsl.proof.inquiry import Inquiry
-from stordsl.proof.invariant import Invariant
-from stordsl.proof.lifting import Lifting
-from stordsl.proof.merging import merged
-from stordsl.proof.phrasing import Phrasing
-from stordsl.proof.reach import NOW, examine, storage_model
-from stordsl.proof.tightness import PROJECTION_WORK
-from stordsl.proof.verify import simpler_origin, verify_by
-from stordsl.proof.writing import Writer, spec_text
+from stordsl.language.syntax import Spec
+from stordsl.proof.claims import tightness
+from stordsl.proof.claims.overrides import requirements_left
+from stordsl.proof.derive import facets
+from stordsl.proof.derive.lifting import Lifting, names_in
+from stordsl.proof.emit import header
+from stordsl.proof.emit.merging import merged
+from stordsl.proof.emit.rows import RowWriter
+from stordsl.proof.emit.spec import SpecWriter
+from stordsl.proof.exact.budget import Budget, OutOfTime, Unanswered, Undecided
+from stordsl.proof.period import fixed_params
+from stordsl.proof.period.context import Context, Setting
+from stordsl.proof.period.invariant import Invariant
+from stordsl.proof.period.members import written_out
+from stordsl.proof.period.storage import examine, storage_model
+from stordsl.proof.results import Tightening
+from stordsl.proof.verify import checked_invariant, verify_within
 from stordsl.system.outfile import replacing
 from stordsl.system.progress import Report, silent
 
-
-@dataclass(frozen=True)
-class Tightening:
-    name: str
-    status: Literal["proved", "unknown"]
-    text: str | None = None  # the tight spec; None unless it is proved
-    rows: int | None = None  # in one period, bounds aside
-    notes: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return self.text or "\n".join(self.notes)
+__all__ = ["Tightening", "refuse_to_overwrite", "save", "tighten"]
 
 
 def tighten(
@@ -49,33 +40,49 @@ def tighten(
     time_limit: float | None = None,
     report: Report = silent,
     written_to: Path | None = None,
-    fixed: Mapping[str, float] | None = None,
+    fixed: Mapping[str, object] | None = None,
 ) -> Tightening:
     """The text imports its base in a way that works from `written_to`; it writes no file."""
-    clock, name = Clock(time_limit, report), _name_for(spec)
+    budget, name = Budget(time_limit, report), header.name_for(spec)
+    refuse_to_overwrite(spec, written_to)
     path = Path(os.path.realpath(written_to)) if written_to else None
-    if path and str(path) in _files_of(spec):
-        message = f"this file holds '{spec.name}' or a base of it, which the result imports"
-        raise error(
-            Code.OVERWRITES_BASE, message, "write to another file", Location(str(written_to))
-        )
-    advice = "" if lifted else " --lifted needs no projection, and --set narrows the params."
+    folder = path.parent if path and (path.is_file() or not path.exists()) else None
+    model = storage_model(spec)
+    given = fixed_params.checked([model], fixed or {})
+    narrowing = header.narrowing(model, given)
+    model = written_out(model, given.members)
+    model = replace(model, requirements=(*model.requirements, *header.only_values(model, given)))
+    # Rows that rest on a `require` which `cyclic` takes away are no equivalent of the base.
+    started = [variable.name for variable in model.variables if variable.initial]
+    careful = replace(model, requirements=requirements_left(model, started))
+    advice, reasons = " --set narrows the params.", list[str]()
     try:
-        paragraphs = _derive(spec, lifted, fixed or {}, clock)
-        tight = spec_from_text(spec_text(name, spec, paragraphs, None), f"<{name}>")
-        result = verify_by(clock, tight, tight.tightens, {})
-    except Unanswered as reason:
-        return Tightening(name, "unknown", notes=(f"No hull was found: {reason}.{advice}",))
+        for is_lifted in dict.fromkeys([lifted, True]):
+            for premises in [model] if careful == model else [model, careful]:
+                try:
+                    storage = examine(premises)
+                    context = Context(storage, storage, Setting(budget))
+                    rows = _derive(checked_invariant(context, spec, given.members), is_lifted)
+                    result = _proved(name, spec, [narrowing, *rows], given, budget, folder)
+                except Unanswered as reason:
+                    reasons.append(str(reason))
+                    continue
+                how = (
+                    f"This is the lifted form, with extra variables, since {reasons[0]}."
+                    if is_lifted != lifted
+                    else None
+                )
+                return replace(result, notes=(*filter(None, [how]), *result.notes))
     except OutOfTime:
+        advice = advice if lifted else " --lifted needs no projection, and" + advice
         return Tightening(name, "unknown", notes=(f"The time limit was reached.{advice}",))
-    if result.status != "proved":
-        note = f"The rows that were derived could not be proved.{advice}"
-        return Tightening(name, "unknown", notes=(*result.notes, note))
-    rows = sum(len(each.operators) for each in examine(storage_model(tight)).local)
-    is_file = path and (path.is_file() or not path.exists())
-    text = spec_text(name, spec, paragraphs, path.parent if path and is_file else None)
-    unchanged = [] if any(paragraphs) else [f"{spec.name} is the hull already."]
-    return Tightening(name, "proved", text, rows, (*unchanged, *result.notes))
+    return Tightening(name, "unknown", notes=(f"No hull was found: {reasons[-1]}.{advice}",))
+
+
+def refuse_to_overwrite(spec: Spec, path: Path | None) -> None:
+    if path and os.path.realpath(path) in header.files_of(spec):
+        message = f"this file holds '{spec.name}' or a base of it, which the result imports"
+        raise error(Code.OVERWRITES_BASE, message, "write to another file", Location(str(path)))
 
 
 def save(result: Tightening, path: Path | None) -> None:
@@ -84,61 +91,49 @@ def save(result: Tightening, path: Path | None) -> None:
             stream.write(result.text.encode())
 
 
-def _derive(
-    spec: Spec, lifted: bool, fixed: Mapping[str, float], clock: Clock
-) -> list[list[ir.Statement]]:
-    model = storage_model(spec)
-    values = {name: float(value) for name, value in checked_values([model], fixed).items()}
-    narrowing = [_only_value(model.symbols[name], value) for name, value in values.items()]
-    requirements = (*model.requirements, *narrowing)
-    storage = examine(replace(model, requirements=requirements))
-    inquiry = Inquiry(storage, storage, {}, clock)
-    clock.stage("finding what a period guarantees")
-    inquiry.refuse_vacuous()
-    invariant = Invariant(inquiry, simpler_origin(spec, inquiry))
-    invariant.refuse_unbounded()
+def _derive(invariant: Invariant, lifted: bool) -> list[list[ir.Statement]]:
+    context = invariant.context
+    context.budget.stage("deriving the lifted form" if lifted else "deriving the hull")
+    lifting = Lifting(context.base) if lifted else None
+    with nullcontext() if lifted else context.budget.allowing(tightness.PROJECTION_WORK):
+        cases = facets.derive_cases(invariant, lifting)
 
-    clock.stage("deriving the hull")
-    taken = {each.name for each in spec.statements if isinstance(each, ir.Declaration)}
-    lifting = Lifting(storage, taken) if lifted else None
-    with nullcontext() if lifted else clock.allowing(PROJECTION_WORK):
-        cases = derivation.derive_cases(inquiry, invariant, lifting)
-
-    clock.stage("shortening the rows")
-    phrasing = Phrasing(inquiry, [(case.frame, case.region) for case in cases])
-    inherited = derivation.inherited_entries(inquiry, cases)
-    entries = [*inherited, *derivation.derived_entries(inquiry, cases, widen=not lifted)]
+    context.budget.stage("shortening the rows")
+    writer = RowWriter(context, [(case.view, case.region) for case in cases])
+    inherited = facets.inherited_rows(context, cases)
+    rows = [*inherited, *facets.derived_rows(context, cases, widen=not lifted)]
     variables = list(lifting.variables.values()) if lifting else []
     for variable in variables:
-        phrasing.declare(variable.name, variable.unit)
-        taken.add(variable.name)
+        writer.declare(variable.name, variable.unit)
     if lifted:
-        entries = [x for x in entries if x.inherited or derivation.adds_to(inherited, x)]
+        rows = [x for x in rows if x.inherited or facets.adds_to(inherited, x)]
     else:
-        entries = derivation.without_redundant(entries)
-        if (joined := merged(phrasing, entries)) != entries:
-            entries = derivation.without_redundant(joined)
-    written = Writer(inquiry, phrasing, cases, taken).paragraphs(inherited, entries)
-    defaults = [
-        Replace(statement=replace(param, default=e.Number(values[param.name])))
-        for param in model.params
-        if param.name in values and param.name != ir.DT
-    ]
-    return [[*defaults, *narrowing], list(variables), *written]
+        rows = facets.without_redundant(rows)
+        if (joined := merged(writer, rows)) != rows:
+            rows = facets.without_redundant(joined)
+    taken = names_in(context.base.model) | {variable.name for variable in variables}
+    return [list(variables), *SpecWriter(context, writer, cases, taken).paragraphs(inherited, rows)]
 
 
-def _only_value(param: ir.Symbol, value: float) -> ir.Requirement:
-    condition = e.Compare((e.Ref(param.name, (NOW,) * param.timed), e.Number(value)), ("==",))
-    return ir.Requirement(condition=condition, indices=param.indices)
-
-
-def _name_for(spec: Spec) -> str:
-    name, taken, each = f"Tight{spec.name}", set(), spec.base
-    while each:
-        taken.add(each.name)
-        each = each.base
-    return fresh_name(name, taken) if name in taken else name
-
-
-def _files_of(spec: Spec | None) -> list[str]:
-    return [spec.file, *_files_of(spec.base)] if spec else []
+def _proved(
+    name: str,
+    base: Spec,
+    paragraphs: list[list[ir.Statement]],
+    given: fixed_params.Fixed,
+    budget: Budget,
+    folder: Path | None,
+) -> Tightening:
+    try:
+        tight = spec_from_text(header.spec_text(name, base, paragraphs, None), f"<{name}>")
+        result = verify_within(budget, tight, tight.tightens, {})
+    except StorError as failure:
+        raise Undecided(f"the derived rows were refused: {failure.problems[0].message}") from None
+    if result.status != "proved":
+        budget.check()
+        why = [note.rstrip(".") for note in result.notes if " is unknown: " in note]
+        raise Undecided("; ".join(["the derived rows could not be proved", *why]))
+    storage = examine(written_out(storage_model(tight), given.members))
+    count = sum(len(each.operators) for each in storage.local if each.name not in storage.variables)
+    unchanged = [] if any(paragraphs[1:]) else [f"{base.name} is the hull already."]
+    text = header.spec_text(name, base, paragraphs, folder)
+    return Tightening(name, "proved", text, count, (*unchanged, *result.notes))

@@ -7,10 +7,11 @@ import pytest
 import sympy
 
 from stordsl.proof.exact import simplex
+from stordsl.proof.exact.applications import POWER
 from stordsl.proof.exact.conditions import holds
 from stordsl.proof.exact.polynomials import Poly, Ratio, factors, product
-from stordsl.proof.exact.rows import CONSTANT, Row
-from stordsl.proof.exact.symbols import POWER, Sample, Symbols
+from stordsl.proof.exact.rows import CONSTANT, PolyRow
+from stordsl.proof.exact.symbols import Sample, Symbols
 from tests.proof.oracle import vertices
 
 
@@ -39,14 +40,14 @@ def test_the_simplex_method_agrees_with_listing_vertices():
         numbers = box + [
             {name: chance.randint(-2, 2) for name in ("x", "y", "z", CONSTANT)} for _ in range(6)
         ]
-        rows = [Row.of({c: Poly.whole(k) for c, k in each.items()}, "<=") for each in numbers]
+        rows = [PolyRow.of({c: Poly.whole(k) for c, k in each.items()}, "<=") for each in numbers]
         listed = [
             {c if c != CONSTANT else None: Fraction(k) for c, k in x.items()} for x in numbers
         ]
         corners = vertices(listed)
         is_strict = chance.random() < 0.5
         if is_strict:
-            rows[-1] = Row(rows[-1].terms, "<")
+            rows[-1] = PolyRow(rows[-1].terms, "<")
             corners = [x for x in corners if sum(k * x[c] for c, k in listed[-1].items()) < 0]
         found = simplex.solve(rows, sample)
         assert isinstance(found, dict) == bool(corners)

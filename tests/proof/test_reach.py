@@ -10,12 +10,11 @@ import pytest
 
 import stordsl
 from stordsl.language.library import spec_from_text
-from stordsl.proof import tighten as tightening
-from stordsl.proof import tightness
+from stordsl.proof.claims import tightness
+from stordsl.proof.exact.budget import Budget, OutOfTime
 from stordsl.proof.exact.conditions import compared
-from stordsl.proof.exact.effort import Clock, OutOfTime
 from stordsl.proof.exact.polynomials import Poly, product
-from stordsl.proof.exact.smt import Solver
+from stordsl.proof.exact.smt import Nlsat
 from stordsl.proof.verify import verify
 from tests.proof.specs import like, storage
 from tests.support import command, command_json, refusal, write
@@ -24,11 +23,11 @@ from tests.support import command, command_json, refusal, write
 @pytest.mark.parametrize(
     ("body", "code", "words"),
     [
-        ("integer units[t] >= 0, <= 4", "E802", "general integer"),
-        (" ".join(f"binary b{n}[t]" for n in range(6)), "E803", "7 binaries"),
-        ("constraint c[t] where t > 2: level[t] <= level[t-2]", "E804", "more than one period"),
-        ("constraint c[t] where t < last: level[t] <= level[t+1]", "E804", "lead"),
-        ("constraint c[t]: sum(k in t - 2 .. t: charging[k]) <= 2", "E804", "more than one period"),
+        ("integer units[t] >= 0, <= 40", "E802", "over 16 values"),
+        ("param n integer units[t] >= 0, <= n", "E802", "over 16 values"),
+        (" ".join(f"binary b{n}[t]" for n in range(6)), "E803", "over 64 feasible modes"),
+        ("index k param a[k] var x[k,t] >= 0, <= a[k]", "E806", "nothing gives 'k'"),
+        ("constraint c[t] where t > 1: charge[t] / (t - t) <= charge_max", "E808", "no value"),
         ("var dumped[t]: MW >= 0", "E805", "'dumped'"),
         ("drop level_range drop charge_limit", "E805", "unbounded"),
         ("param a[t] constraint c[t]: charging[t] <= sum(t: a[t])", "E806", "sum"),
@@ -109,10 +108,10 @@ def test_the_time_limit_leaves_the_file_as_it_was():
 
 
 def test_a_projection_that_is_too_large(monkeypatch):
-    for module in (tightening, tightness):
-        monkeypatch.setattr(module, "PROJECTION_WORK", 2500)
+    monkeypatch.setattr(tightness, "PROJECTION_WORK", 2500)
     result = stordsl.tighten("BOX")
-    assert (result.status, result.text) == ("unknown", None) and "--lifted" in result.notes[0]
+    assert result.status == "proved" and "lifted form" in result.notes[0]
+    assert "var level_before_unless_charging[t]" in result.text
     assert stordsl.verify("TOX").hull == "unknown"
     assert stordsl.verify("BOX").counterexample.violates == "binary charging[t]"
 
@@ -134,15 +133,15 @@ def hard_question():
 
 def test_the_time_limit_stops_z3():
     with pytest.raises(OutOfTime):
-        Solver(Clock(0.2)).solve(hard_question(), 10**9)
+        Nlsat(Budget(0.2)).solve(hard_question(), 10**9)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_ctrl_c_stops_z3():
     script = f"""
 import sys; sys.path.insert(0, {str(Path(__file__).parents[2])!r})
-from tests.proof.test_reach import Clock, Solver, hard_question
-solver = Solver(Clock())
+from tests.proof.test_reach import Budget, Nlsat, hard_question
+solver = Nlsat(Budget())
 try:
     print("asking", flush=True)
     solver.solve(hard_question(), 10**9)

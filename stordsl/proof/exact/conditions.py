@@ -51,7 +51,7 @@ TRUE, FALSE = Junction(True, ()), Junction(False, ())
 
 def compared(value: Poly | Ratio, operator: str) -> Condition:
     """`value OPERATOR 0`. Where a ratio has no value, the answer means nothing."""
-    poly = value.above * value.below if isinstance(value, Ratio) else value
+    poly = value.numerator * value.denominator if isinstance(value, Ratio) else value
     if poly.constant is not None:
         return TRUE if sign(poly.constant) in SIGNS_OF[operator] else FALSE
     return HasSign(poly, SIGNS_OF[operator])

@@ -1,8 +1,8 @@
 """Decides whether some rows have a common point for any value of the params.
 
 At a sample, the simplex method finds a point or names a few rows that clash. Solving for their
-weights in symbols gives a certificate: a condition on the params alone under which they clash.
-z3 then looks for params that no certificate covers yet. When there are none, it is a proof.
+weights in symbols gives a Farkas certificate: a condition on the params alone under which they
+clash. z3 then looks for params that no certificate covers yet. When there are none, it is a proof.
 """
 
 from __future__ import annotations
@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 from stordsl.proof.exact import conditions as c
 from stordsl.proof.exact import simplex
+from stordsl.proof.exact.budget import Undecided
 from stordsl.proof.exact.conditions import Condition, HasSign, all_of, any_of, compared, holds
-from stordsl.proof.exact.effort import Undecided
 from stordsl.proof.exact.polynomials import ONE, ZERO, Poly, cancel, plain_factors
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of, weighted_sum
+from stordsl.proof.exact.rows import CONSTANT, Point, PolyRow, columns_of, weighted_sum
 from stordsl.proof.exact.smt import QUICK, THOROUGH
 from stordsl.proof.exact.symbols import Sample
 
@@ -26,12 +26,12 @@ _SMALL = 4  # terms of a polynomial whose sign is worth knowing by itself
 
 @dataclass(frozen=True)
 class Witness:
-    rows: tuple[Row, ...]
+    rows: tuple[PolyRow, ...]
     sample: Sample
     point: Point
 
 
-def find_point(region: Region, rows: Sequence[Row], steps: int = THOROUGH) -> Witness | None:
+def find_point(region: Region, rows: Sequence[PolyRow], steps: int = THOROUGH) -> Witness | None:
     """None if it is proved that there is no point, for any params in the region."""
     question = frozenset(rows)
     if question in region.settled:
@@ -50,11 +50,13 @@ def find_point(region: Region, rows: Sequence[Row], steps: int = THOROUGH) -> Wi
     return found
 
 
-def _cover(region: Region, rows: Sequence[Row], core: Sequence[Row], steps: int) -> Witness | None:
+def _cover(
+    region: Region, rows: Sequence[PolyRow], core: Sequence[PolyRow], steps: int
+) -> Witness | None:
     """Takes its certificates from the rows of `core` where it can."""
     uncovered: Condition = c.TRUE
     for _ in range(_MOST_CERTIFICATES):
-        region.clock.spend(len(rows))
+        region.budget.spend(len(rows))
         sample = region.find(uncovered, steps)
         if sample is None:
             return None
@@ -67,18 +69,18 @@ def _cover(region: Region, rows: Sequence[Row], core: Sequence[Row], steps: int)
     raise Undecided("a row needs a different proof in too many cases of the params")
 
 
-def _core(region: Region, rows: Sequence[Row]) -> list[Row]:
+def _core(region: Region, rows: Sequence[PolyRow]) -> list[PolyRow]:
     """Few and simple rows that clash at every sample. They make for few and simple certificates."""
     core = list(rows)
     for row in sorted(rows, key=lambda row: -row.size):
         others = [other for other in core if other is not row]
-        region.clock.check()
+        region.budget.check()
         if all(isinstance(simplex.solve(others, sample), list) for sample in region.samples):
             core = others
     return core
 
 
-def is_empty(region: Region, rows: Sequence[Row], steps: int = QUICK) -> bool:
+def is_empty(region: Region, rows: Sequence[PolyRow], steps: int = QUICK) -> bool:
     """True only if that is proved."""
     try:
         return find_point(region, rows, steps) is None
@@ -86,19 +88,19 @@ def is_empty(region: Region, rows: Sequence[Row], steps: int = QUICK) -> bool:
         return False
 
 
-def implies(region: Region, rows: Sequence[Row], row: Row, steps: int = QUICK) -> bool:
+def implies(region: Region, rows: Sequence[PolyRow], row: PolyRow, steps: int = QUICK) -> bool:
     """True only if that is proved."""
     return row in rows or all(is_empty(region, [*rows, way], steps) for way in row.breaches())
 
 
-def _certificate(region: Region, rows: list[Row], sample: Sample) -> Condition:
+def _certificate(region: Region, rows: list[PolyRow], sample: Sample) -> Condition:
     """Whatever the weights are, the rows have no common point where this condition holds."""
     weights = _weights(rows, sample)
     while weights is None:
         shorter = (simplex.solve([r for r in rows if r is not out], sample) for out in rows)
         rows = next(found for found in shorter if isinstance(found, list))
         weights = _weights(rows, sample)
-    region.clock.spend(sum(poly.size for poly in weights))
+    region.budget.spend(sum(poly.size for poly in weights))
     weighted = list(zip(weights, rows, strict=True))
     for parts in (weighted, [(-weight, row) for weight, row in weighted]):
         if holds(all_of(compared(w, ">=") for w, row in parts if row.relation != "=="), sample):
@@ -108,7 +110,7 @@ def _certificate(region: Region, rows: list[Row], sample: Sample) -> Condition:
     raise Undecided("no certificate was found for a row")
 
 
-def _clash(region: Region, parts: list[tuple[Poly, Row]]) -> Condition:
+def _clash(region: Region, parts: list[tuple[Poly, PolyRow]]) -> Condition:
     total = weighted_sum(parts)
     excess = total.pop(CONSTANT, ZERO)
     strict = any_of(_known(region, weight, ">") for weight, row in parts if row.relation == "<")
@@ -134,7 +136,7 @@ def _known(region: Region, poly: Poly, operator: str) -> Condition:
     return condition if region.may(~condition) else c.TRUE
 
 
-def _weights(rows: list[Row], sample: Sample) -> list[Poly] | None:
+def _weights(rows: list[PolyRow], sample: Sample) -> list[Poly] | None:
     """Weights that cancel every column at the sample. None if they are not unique up to scale."""
     names = columns_of(rows)
     lines = [
@@ -159,7 +161,7 @@ def _cleared(line: list[Poly], pivot: list[Poly], at: int) -> list[Poly]:
     return cancel([own * keep - other * take if own or other else ZERO for own, other in pairs])
 
 
-def _ask_directly(region: Region, rows: Sequence[Row]) -> Witness | None:
+def _ask_directly(region: Region, rows: Sequence[PolyRow]) -> Witness | None:
     """Leaves the params and the point to z3 together: slower, but it needs no certificate."""
     unknowns = {column: Poly.symbol(f"column {column}") for column in columns_of(rows)}
     totals = [sum((row[n] * unknowns[n] for n in row.columns), row[CONSTANT]) for row in rows]

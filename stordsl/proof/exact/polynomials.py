@@ -89,15 +89,18 @@ class Poly:
         return self.terms[max(self.terms, key=_rank)]
 
     def at(self, value_of: Callable[[str], Fraction]) -> Fraction:
-        above, below = 0, 1
+        numerator, denominator = 0, 1
         for monomial, factor in self.terms.items():
             divisor = 1
             for name in monomial:
                 value = value_of(name)
                 factor *= value.numerator
                 divisor *= value.denominator
-            above, below = above * divisor + factor * below, below * divisor
-        return Fraction(above, below)
+            numerator, denominator = (
+                numerator * divisor + factor * denominator,
+                denominator * divisor,
+            )
+        return Fraction(numerator, denominator)
 
     def over(self, divisor: Poly) -> Poly | None:
         """The quotient, if the division leaves no remainder."""
@@ -212,50 +215,60 @@ def _quotients(polys: list[Poly], divisor: Poly) -> list[Poly]:
 class Ratio:
     """In lowest terms, so that equal ratios compare equal."""
 
-    above: Poly
-    below: Poly = ONE
+    numerator: Poly
+    denominator: Poly = ONE
 
     @staticmethod
-    def of(above: Poly, below: Poly) -> Ratio:
-        if below == ONE or not above:
-            return Ratio(above)
-        below, above = cancel([below, above])
-        return Ratio(above, below) if below.leading > 0 else Ratio(-above, -below)
+    def of(numerator: Poly, denominator: Poly) -> Ratio:
+        if denominator == ONE or not numerator:
+            return Ratio(numerator)
+        denominator, numerator = cancel([denominator, numerator])
+        return (
+            Ratio(numerator, denominator)
+            if denominator.leading > 0
+            else Ratio(-numerator, -denominator)
+        )
 
     @staticmethod
     def number(value: Fraction | int) -> Ratio:
         return Ratio(Poly.whole(value.numerator), Poly.whole(value.denominator))
 
     def __bool__(self) -> bool:
-        return bool(self.above)
+        return bool(self.numerator)
 
     def __neg__(self) -> Ratio:
-        return Ratio(-self.above, self.below)
+        return Ratio(-self.numerator, self.denominator)
 
     def __add__(self, other: Ratio) -> Ratio:
-        if self.below == other.below:
-            return Ratio.of(self.above + other.above, self.below)
-        above = self.above * other.below + other.above * self.below
-        return Ratio.of(above, self.below * other.below)
+        if self.denominator == other.denominator:
+            return Ratio.of(self.numerator + other.numerator, self.denominator)
+        numerator = self.numerator * other.denominator + other.numerator * self.denominator
+        return Ratio.of(numerator, self.denominator * other.denominator)
 
     def __sub__(self, other: Ratio) -> Ratio:
         return self + -other
 
     def __mul__(self, other: Ratio) -> Ratio:
-        return Ratio.of(self.above * other.above, self.below * other.below)
+        return Ratio.of(self.numerator * other.numerator, self.denominator * other.denominator)
 
     def __truediv__(self, other: Ratio) -> Ratio:
-        return Ratio.of(self.above * other.below, self.below * other.above)
+        return Ratio.of(self.numerator * other.denominator, self.denominator * other.numerator)
 
     def __pow__(self, exponent: int) -> Ratio:
-        above, below = (product([part] * abs(exponent)) for part in (self.above, self.below))
-        return Ratio.of(above, below) if exponent >= 0 else Ratio.of(below, above)
+        numerator, denominator = (
+            product([part] * abs(exponent)) for part in (self.numerator, self.denominator)
+        )
+        return (
+            Ratio.of(numerator, denominator) if exponent >= 0 else Ratio.of(denominator, numerator)
+        )
 
     @property
     def symbols(self) -> list[str]:
-        return sorted({*self.above.symbols, *self.below.symbols})
+        return sorted({*self.numerator.symbols, *self.denominator.symbols})
 
     @property
     def constant(self) -> Fraction | None:
-        above, below = self.above.constant, self.below.constant
-        return None if above is None or below is None else Fraction(above, below)
+        numerator, denominator = self.numerator.constant, self.denominator.constant
+        return (
+            None if numerator is None or denominator is None else Fraction(numerator, denominator)
+        )

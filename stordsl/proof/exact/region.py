@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import TypeVar
 
 from stordsl.proof.exact import conditions as c
+from stordsl.proof.exact.budget import Budget, TooLarge, Undecided
 from stordsl.proof.exact.conditions import Condition, HasSign, Signs, holds
-from stordsl.proof.exact.effort import Clock, TooLarge, Undecided
 from stordsl.proof.exact.polynomials import Poly, factors
-from stordsl.proof.exact.smt import QUICK, THOROUGH, Solver
+from stordsl.proof.exact.smt import QUICK, THOROUGH, Nlsat
 from stordsl.proof.exact.symbols import Sample, Symbols, arbitrary
 
 _FIRST_SAMPLES = 10
@@ -30,14 +30,20 @@ class Split(Exception):
     def __init__(self, condition: Condition) -> None:
         self.condition = condition
 
+    def ways(self) -> list[Split]:
+        return [Split(~self.condition), self]
+
 
 class Assume(Split):
     """Where the condition fails, there is nothing to prove."""
 
+    def ways(self) -> list[Split]:
+        return [self]
+
 
 class Region:
-    def __init__(self, symbols: Symbols, clock: Clock, solver: Solver) -> None:
-        self.symbols, self.clock, self.solver = symbols, clock, solver
+    def __init__(self, symbols: Symbols, budget: Budget, solver: Nlsat) -> None:
+        self.symbols, self.budget, self.solver = symbols, budget, solver
         self.facts: dict[Condition, frozenset[str]] = {}  # each with the symbols that it reads
         self.choices: tuple[Split, ...] = ()  # the facts that came from splits
         self.samples: list[Sample] = []
@@ -55,7 +61,7 @@ class Region:
 
     def narrowed(self, condition: Condition) -> Region | None:
         """The part in which `condition` holds, or None if there is none."""
-        part = Region(self.symbols, self.clock, self.solver)
+        part = Region(self.symbols, self.budget, self.solver)
         part.facts = self.facts | {each: self._read_by(each) for each in c.conjuncts(condition)}
         part.choices, part.settled = self.choices, set(self.settled)
         part._signs = {poly: signs for poly, signs in self._signs.items() if len(signs) == 1}
@@ -98,9 +104,9 @@ class Region:
         return found
 
     def sample_with(self, values: dict[str, Fraction]) -> Sample:
-        powers = self.symbols.powers(values)
+        loose = self.symbols.loose(values)
         known = self.symbols.applications
-        given = {name: x for name, x in values.items() if name not in known or name in powers}
+        given = {name: x for name, x in values.items() if name not in known or name in loose}
         return self.samples[0].changed(given) if self.samples else Sample(self.symbols, given)
 
     def bearing_on(self, condition: Condition) -> tuple[list[Condition], list[str]]:
@@ -155,7 +161,7 @@ class Region:
         free = [name for name in names if name not in self.symbols.applications]
         self._chance.shuffle(free)
         for name in free:
-            self.clock.check()
+            self.budget.check()
             tests = [*(fact for fact, read in self.facts.items() if name in read), condition]
             nearby = sample.value(name) * Fraction(self._chance.randint(5, 17), 11)
             for value in (*(arbitrary(self._chance) for _ in range(4)), nearby.limit_denominator()):
@@ -174,7 +180,7 @@ def each_case(region: Region, work: Callable[[Region], Result]) -> Iterator[Resu
         try:
             yield work(whole)
         except Split as split:
-            ways = [split] if isinstance(split, Assume) else [Split(~split.condition), split]
+            ways = split.ways()
             count += len(ways) - 1
             if count > MOST_CASES or split.condition in whole.facts:
                 raise TooLarge(f"the params fall into more than {MOST_CASES} cases") from None

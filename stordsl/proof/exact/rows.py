@@ -19,7 +19,7 @@ Point = dict[str, Fraction]
 
 
 @dataclass(frozen=True)
-class Row:
+class PolyRow:
     """`terms RELATION 0`."""
 
     terms: tuple[tuple[str, Poly], ...]
@@ -27,9 +27,9 @@ class Row:
     origins: tuple[str, ...] = field(default=(), compare=False)  # the names that it comes from
 
     @staticmethod
-    def of(terms: Mapping[str, Poly], relation: str, origins: Iterable[str] = ()) -> Row:
+    def of(terms: Mapping[str, Poly], relation: str, origins: Iterable[str] = ()) -> PolyRow:
         kept = tuple((column, terms[column]) for column in sorted(terms) if terms[column])
-        return Row(kept, relation, tuple(dict.fromkeys(origins)))
+        return PolyRow(kept, relation, tuple(dict.fromkeys(origins)))
 
     def __hash__(self) -> int:
         return self._hash
@@ -57,20 +57,20 @@ class Row:
     def size(self) -> int:
         return sum(poly.size for _, poly in self.terms)
 
-    def __neg__(self) -> Row:
+    def __neg__(self) -> PolyRow:
         return replace(self, terms=tuple((column, -poly) for column, poly in self.terms))
 
-    def halves(self) -> list[Row]:
+    def halves(self) -> list[PolyRow]:
         """The inequalities that say the same."""
         if self.relation != "==":
             return [self]
         return [replace(side, relation="<=") for side in (self, -self)]
 
-    def breaches(self) -> list[Row]:
+    def breaches(self) -> list[PolyRow]:
         """The ways in which a point can break it."""
         return [replace(-half, relation="<") for half in self.halves()]
 
-    def fixed(self, values: Mapping[str, Fraction | int]) -> Row:
+    def fixed(self, values: Mapping[str, Fraction | int]) -> PolyRow:
         row = self
         for column in self.columns:
             if column in values:
@@ -79,7 +79,7 @@ class Row:
                 terms = {other: poly * scale for other, poly in row.terms if other != column}
                 shift = row[column] * Poly.whole(value.numerator)
                 terms[CONSTANT] = terms.get(CONSTANT, ZERO) + shift
-                row = Row.of(terms, self.relation, self.origins)
+                row = PolyRow.of(terms, self.relation, self.origins)
         return row
 
     def holds(self, sample: Sample, point: Point) -> bool:
@@ -87,15 +87,15 @@ class Row:
         return sign(total) in SIGNS_OF[self.relation]
 
 
-def pinned(column: str, value: int, origins: Iterable[str] = ()) -> Row:
-    return Row.of({column: ONE, CONSTANT: Poly.whole(-value)}, "==", origins)
+def pinned(column: str, value: int, origins: Iterable[str] = ()) -> PolyRow:
+    return PolyRow.of({column: ONE, CONSTANT: Poly.whole(-value)}, "==", origins)
 
 
-def columns_of(rows: Iterable[Row]) -> list[str]:
+def columns_of(rows: Iterable[PolyRow]) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row.columns))
 
 
-def weighted_sum(parts: Iterable[tuple[Poly, Row]]) -> dict[str, Poly]:
+def weighted_sum(parts: Iterable[tuple[Poly, PolyRow]]) -> dict[str, Poly]:
     total: dict[str, Poly] = {}
     for weight, row in parts:
         for column, poly in row.terms:
@@ -103,23 +103,23 @@ def weighted_sum(parts: Iterable[tuple[Poly, Row]]) -> dict[str, Poly]:
     return total
 
 
-def reduced(region: Region, row: Row) -> Row:
+def reduced(region: Region, row: PolyRow) -> PolyRow:
     """`row` without the common factors that are never zero."""
     polys = cancel([poly for _, poly in row.terms], region.positive)
     return replace(row, terms=tuple(zip(row.coefficients, polys, strict=True)))
 
 
-def from_form(region: Region, form: Form, relation: str, origins: Iterable[str] = ()) -> Row:
+def from_form(region: Region, form: Form, relation: str, origins: Iterable[str] = ()) -> PolyRow:
     """The row `form RELATION 0`, whose denominators must never be zero."""
     scale = ONE
     for ratio in form.values():
-        missing = Ratio.of(scale, ratio.below).below
+        missing = Ratio.of(scale, ratio.denominator).denominator
         if not (positive := region.positive(missing)):
             raise Split(compared(missing, ">"))
         scale *= positive
     terms = {}
     for column, ratio in form.items():
-        multiple = scale.over(ratio.below)
+        multiple = scale.over(ratio.denominator)
         assert multiple
-        terms[column] = ratio.above * multiple
-    return reduced(region, Row.of(terms, relation, origins))
+        terms[column] = ratio.numerator * multiple
+    return reduced(region, PolyRow.of(terms, relation, origins))

@@ -15,7 +15,7 @@ from functools import lru_cache
 from math import gcd, lcm
 
 from stordsl.proof.exact.conditions import SIGNS_OF, sign
-from stordsl.proof.exact.rows import CONSTANT, Point, Row, columns_of
+from stordsl.proof.exact.rows import CONSTANT, Point, PolyRow, columns_of
 from stordsl.proof.exact.symbols import Sample
 
 _MOST_COLUMNS_AT_ONCE = 24
@@ -25,13 +25,13 @@ _Column = list[tuple[int, int]]  # the equations in which it stands, with its en
 
 
 @lru_cache(maxsize=20_000)
-def _whole(row: Row, sample: Sample) -> tuple[tuple[str, int], ...]:
+def _whole(row: PolyRow, sample: Sample) -> tuple[tuple[str, int], ...]:
     values = [(column, sample(poly)) for column, poly in row.terms]
     scale = lcm(*(value.denominator for _, value in values))
     return tuple((c, x.numerator * (scale // x.denominator)) for c, x in values if x)
 
 
-def solve(rows: Sequence[Row], sample: Sample) -> Point | list[Row]:
+def solve(rows: Sequence[PolyRow], sample: Sample) -> Point | list[PolyRow]:
     """A point, or else a few of the rows that already have none."""
     names = columns_of(rows)
     if len(names) <= _MOST_COLUMNS_AT_ONCE:
@@ -50,16 +50,16 @@ def solve(rows: Sequence[Row], sample: Sample) -> Point | list[Row]:
     return found
 
 
-def _breaks(row: Row, sample: Sample, scaled: dict[str, int]) -> bool:
+def _breaks(row: PolyRow, sample: Sample, scaled: dict[str, int]) -> bool:
     total = sum([entry * scaled.get(name, 0) for name, entry in _whole(row, sample)])
     return sign(total) not in SIGNS_OF[row.relation]
 
 
-def _solve_all(rows: Sequence[Row], sample: Sample) -> Point | list[Row]:
+def _solve_all(rows: Sequence[PolyRow], sample: Sample) -> Point | list[PolyRow]:
     names = columns_of(rows)
     place = {name: number for number, name in enumerate([*names, CONSTANT])}
     total = len(place)
-    owners: list[Row | None] = [None]
+    owners: list[PolyRow | None] = [None]
     columns: list[_Column] = [[(place[CONSTANT], -1), (total, 1)]]
     for row in rows:
         column = [(place[name], entry) for name, entry in _whole(row, sample)]

@@ -7,8 +7,8 @@ from fractions import Fraction
 from threading import Thread
 from typing import Any
 
+from stordsl.proof.exact.budget import Budget, Undecided
 from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign, symbols_of
-from stordsl.proof.exact.effort import Clock, Undecided
 from stordsl.proof.exact.polynomials import Poly
 
 # In z3's own steps, so that an answer does not depend on the machine's speed.
@@ -19,17 +19,17 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0
 
 
-class Solver:
-    def __init__(self, clock: Clock) -> None:
+class Nlsat:
+    def __init__(self, budget: Budget) -> None:
         import z3
 
         self._z3 = z3
         self._context = z3.Context()
-        self._clock = clock
+        self._budget = budget
 
     def solve(self, conditions: Sequence[Condition], steps: int) -> dict[str, Fraction] | None:
         """None if there are no such numbers. An irrational one comes back rounded."""
-        self._clock.check()
+        self._budget.check()
         names = list(dict.fromkeys(name for each in conditions for name in symbols_of(each)))
         # z3's time on one question varies wildly with the order of its variables.
         for allowed in (steps // 30, steps):
@@ -55,7 +55,7 @@ class Solver:
         if answer == "unsat":
             return None
         if answer != "sat":
-            self._clock.spend(steps // _STEPS_PER_WORK)
+            self._budget.spend(steps // _STEPS_PER_WORK)
             raise Undecided
         model = solver.model()
         values = {}
@@ -80,7 +80,7 @@ class Solver:
         try:
             while not answers:
                 worker.join(_POLL_SECONDS)
-                self._clock.check()
+                self._budget.check()
         except BaseException:
             self._context.interrupt()
             worker.join(_GRACE_SECONDS)

@@ -1,54 +1,22 @@
-"""`min`, `max` and `^` as symbols of their own, with what is true of them, and sample values."""
+"""The symbols of one proof, and samples of their values."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 
-from stordsl.proof.exact.conditions import Condition, all_of, any_of, compared
+from stordsl.proof.exact.applications import (
+    FLOOR,
+    MOD,
+    PINNED_DOWN,
+    POWER,
+    WHOLE_MOD,
+    Application,
+)
 from stordsl.proof.exact.polynomials import ONE, Poly, Ratio
 
-POWER = "^"
-LARGEST_EXPONENT = 64  # that is worked out exactly
-
-
-@dataclass(frozen=True)
-class Application:
-    function: str  # min, max or POWER
-    arguments: tuple[Ratio, ...]
-
-    def facts(self, name: str) -> Condition:
-        """They pin down a `min` or `max`. They only bound a power."""
-        itself = Ratio(Poly.symbol(name))
-        if self.function == POWER:
-            facts = _power_facts(itself, *self.arguments)
-        else:
-            gaps = [itself - argument for argument in self.arguments]
-            side = "<=" if self.function == "min" else ">="
-            reached = any_of(compared(gap.above, "==") for gap in gaps)
-            facts = all_of([*(compared(gap, side) for gap in gaps), reached])
-        return any_of([*(compared(each.below, "==") for each in self.arguments), facts])
-
-
-def _power_facts(power: Ratio, base: Ratio, exponent: Ratio) -> Condition:
-    def given(premises: list[Condition], conclusion: Condition) -> Condition:
-        return any_of([~all_of(premises), conclusion])
-
-    one = Ratio(ONE)
-    positive = compared(base, ">")
-    facts = [
-        given([positive], compared(power, ">")),
-        given([compared(base, "=="), compared(exponent, ">")], compared(power, "==")),
-        given([compared(exponent, "==")], compared(power - one, "==")),
-    ]
-    for side in ("<", "==", ">"):
-        rise = compared((base - one) * exponent, side)
-        facts.append(given([positive, rise], compared(power - one, side)))
-        beyond = compared((base - one) * (exponent - one), side)
-        facts.append(given([positive, beyond], compared(power - base, side)))
-    return all_of(facts)
+WHOLE = ("t", "last")  # the free symbols that count periods
 
 
 class Symbols:
@@ -60,19 +28,35 @@ class Symbols:
 
     def apply(self, function: str, arguments: Iterable[Ratio]) -> Ratio:
         given = tuple(arguments)
-        numbers = [each.constant for each in given if each.constant is not None]
-        if function != POWER:
-            given = tuple(sorted(set(given), key=lambda each: (each.below.size, repr(each))))
+        if function in PINNED_DOWN:
+            given = tuple(sorted(set(given), key=lambda each: (each.denominator.size, repr(each))))
             if len(given) == 1:
                 return given[0]
-        if len(numbers) >= len(given) and all(each.constant is not None for each in given):
-            value = _exact(function, numbers)
-            if value is not None:
-                return Ratio.number(value)
+        if function in (FLOOR, MOD) and all(map(self.is_whole, given)):
+            return given[0] if function == FLOOR else self.apply(WHOLE_MOD, given)
         application = Application(function, given)
-        name = self._names.setdefault(application, f"{function}#{len(self._names)}")
+        numbers = [each.constant for each in given if each.constant is not None]
+        if len(numbers) == len(given) and (value := application.at(numbers)) is not None:
+            return Ratio.number(value)
+        return self.standing_for(application)
+
+    def standing_for(self, application: Application) -> Ratio:
+        name = self._names.setdefault(application, f"{application.function}#{len(self._names)}")
         self.applications[name] = application
         return Ratio(Poly.symbol(name))
+
+    def is_whole(self, ratio: Ratio) -> bool:
+        """True only if its form shows that."""
+
+        def is_whole(name: str) -> bool:
+            if not (found := self.applications.get(name)):
+                return name in WHOLE
+            if found.function == POWER:
+                return found.arguments[0].constant == -1
+            keeps_whole = found.function in PINNED_DOWN and all(map(self.is_whole, found.arguments))
+            return keeps_whole or found.function in (FLOOR, WHOLE_MOD)
+
+        return ratio.denominator == ONE and all(map(is_whole, ratio.symbols))
 
     def closure(self, names: Iterable[str]) -> list[str]:
         """`names`, and all that they are made of."""
@@ -83,31 +67,15 @@ class Symbols:
                 found += [part for part in dict.fromkeys(parts) if part not in found]
         return found
 
-    def powers(self, names: Iterable[str]) -> list[str]:
+    def loose(self, names: Iterable[str]) -> list[str]:
+        """The applications in `names` whose facts allow more than their true value."""
         known = self.applications
-        return [n for n in self.closure(names) if n in known and known[n].function == POWER]
+        return [
+            x for x in self.closure(names) if x in known and known[x].function not in PINNED_DOWN
+        ]
 
-
-def _exact(function: str, values: list[Fraction]) -> Fraction | None:
-    """The true value, if it is rational."""
-    if function != POWER:
-        return min(values) if function == "min" else max(values)
-    base, exponent = values
-    if base == 1 or exponent == 0:
-        return Fraction(1)
-    if base == 0:
-        return base if exponent > 0 else None
-    degree = exponent.denominator
-    if max(abs(exponent.numerator), degree) > LARGEST_EXPONENT or (base < 0 and degree > 1):
-        return None
-    if degree > 1:
-        from sympy import integer_nthroot
-
-        roots = [integer_nthroot(part, degree) for part in (base.numerator, base.denominator)]
-        if not all(is_whole for _, is_whole in roots):
-            return None
-        base = Fraction(int(roots[0][0]), int(roots[1][0]))
-    return base**exponent.numerator
+    def powers(self, names: Iterable[str]) -> list[str]:
+        return [name for name in self.loose(names) if self.applications[name].function == POWER]
 
 
 class Sample:
@@ -134,7 +102,7 @@ class Sample:
         return value
 
     def ratio(self, ratio: Ratio) -> Fraction:
-        return self(ratio.above) / (self(ratio.below) or 1)
+        return self(ratio.numerator) / (self(ratio.denominator) or 1)
 
     def value(self, name: str) -> Fraction:
         if (value := self._values.get(name)) is None:
@@ -142,14 +110,12 @@ class Sample:
         return value
 
     def is_real(self, names: Iterable[str]) -> bool:
-        """Whether each power in `names` has its true value, and not only a plausible one."""
-        return all(
-            self._true_value(name) == self.value(name) for name in self.symbols.powers(names)
-        )
+        """Whether each application in `names` has its true value, and not only a plausible one."""
+        return all(self._true_value(name) == self.value(name) for name in self.symbols.loose(names))
 
     def _true_value(self, name: str) -> Fraction | None:
         application = self.symbols.applications[name]
-        return _exact(application.function, [self.ratio(each) for each in application.arguments])
+        return application.at([self.ratio(each) for each in application.arguments])
 
     def _work_out(self, name: str) -> Fraction:
         if name not in self.symbols.applications:

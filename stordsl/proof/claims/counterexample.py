@@ -2,44 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from stordsl.ir import expressions as e
+from stordsl.ir.expressions import TIME
+from stordsl.proof.claims.horizon_fit import fits_a_horizon
+from stordsl.proof.emit.rows import RowWriter
 from stordsl.proof.exact import conditions as c
 from stordsl.proof.exact import simplex
-from stordsl.proof.exact.effort import Undecided
+from stordsl.proof.exact.applications import ROUNDING
+from stordsl.proof.exact.budget import Undecided
 from stordsl.proof.exact.farkas import Witness, find_point
 from stordsl.proof.exact.hull import in_hull
 from stordsl.proof.exact.inclusion import MixedSet
 from stordsl.proof.exact.polynomials import ONE, Poly, Ratio
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Point, Row
+from stordsl.proof.exact.rounding import is_real, round_params, round_point
+from stordsl.proof.exact.rows import CONSTANT, Point, PolyRow
 from stordsl.proof.exact.smt import QUICK
-from stordsl.proof.exact.symbols import Sample
-from stordsl.proof.horizons import fits_a_horizon
-from stordsl.proof.inquiry import Inquiry
-from stordsl.proof.phrasing import Phrasing
-from stordsl.proof.reach import Storage
-from stordsl.proof.reader import Frame, exact, name_of
-from stordsl.proof.rounding import WHOLE, is_real, round_params, round_point
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    claim: str  # the one that it refutes: equivalent or hull
-    finding: str  # what the numbers show, in a sentence
-    params: Mapping[str, Fraction]
-    point: Mapping[str, Fraction]
-    violates: str  # a constraint's name, or a row of the hull that the spec lacks
+from stordsl.proof.exact.symbols import WHOLE, Sample
+from stordsl.proof.period.context import Context
+from stordsl.proof.period.members import label_as_written
+from stordsl.proof.period.storage import Storage
+from stordsl.proof.period.translator import exact
+from stordsl.proof.period.views import NOW, UNIT, View, name_of
+from stordsl.proof.results import Counterexample
 
 
 def outside_of(
-    inquiry: Inquiry,
+    context: Context,
     region: Region,
-    frame: Frame,
+    view: View,
     witness: Witness,
     inside: tuple[Storage, MixedSet],
     outer: MixedSet,
@@ -51,16 +47,18 @@ def outside_of(
     def is_sound(sample: Sample, point: Point) -> bool:
         return replace(inner, own=()).has(sample, point) and not outer.has(sample, point)
 
-    sample, point, params = _confirmed(inquiry, region, frame, witness, outer, is_sound)
+    sample, point, params = _confirmed(context, region, view, witness, outer, is_sound)
     broken = _broken(outer, sample, point) or ", ".join(witness.rows[-1].origins)
-    point = _starts(inquiry, storage, frame, sample, point) | point
-    return Counterexample(claim, finding, params, _in_order(inquiry, point), broken)
+    point = _starts(context, storage, view, region, sample, point) | point
+    return Counterexample(
+        claim, finding, params, _in_order(context, point), label_as_written(broken)
+    )
 
 
 def outside_hull(
-    inquiry: Inquiry,
+    context: Context,
     region: Region,
-    frame: Frame,
+    view: View,
     witness: Witness,
     relaxed: MixedSet,
     base: MixedSet,
@@ -71,31 +69,38 @@ def outside_hull(
     def is_sound(sample: Sample, point: Point) -> bool:
         shared = {column: value for column, value in point.items() if column not in relaxed.own}
         inside = all(row.holds(sample, point) for row in relaxed.rows)
-        return inside and not in_hull(base.rows, base.binaries, sample, shared)
+        return inside and not in_hull(base.rows, base.integers, sample, shared)
 
     # Flowing both ways at once is the fault that a modeller knows.
-    for exclusive in inquiry.spec.model.exclusives[:1] if not is_vertex else ():
-        flowing = [Row.of({f"{name}[t]": -ONE}, "<") for name in exclusive.names]
+    for exclusive in context.spec.model.exclusives[:1] if not is_vertex else ():
+        flowing = [
+            PolyRow.of({f"{name}[t]": -ONE}, "<")
+            for name in exclusive.names
+            if name in context.spec.variables and context.spec.variables[name].timed
+        ]
         with suppress(Undecided):
             witness = find_point(region, [*flowing, *witness.rows], QUICK) or witness
-    sample, point, params = _confirmed(inquiry, region, frame, witness, base, is_sound)
+    sample, point, params = _confirmed(context, region, view, witness, base, is_sound)
     last = witness.rows[-1]
     if is_vertex:
-        broken = f"binary {last.columns[0]}"
+        whole = context.spec.variables[name_of(last.columns[0])]
+        broken = f"{whole.domain} {label_as_written(last.columns[0])}"
     else:
-        phrasing = Phrasing(inquiry, [(frame, region)])
-        broken = _broken(base, sample, point) or phrasing.row(replace(-last, relation="<="))
+        writer = RowWriter(context, [(view, region)])
+        broken = label_as_written(_broken(base, sample, point)) or writer.row(
+            replace(-last, relation="<=")
+        )
     finding = (
-        f"The relaxation of {inquiry.spec.name} has this point, "
-        f"and no mix of integer points of {inquiry.base.name} gives it."
+        f"The relaxation of {context.spec.name} has this point, "
+        f"and no mix of integer points of {context.base.name} gives it."
     )
-    return Counterexample("hull", finding, params, _in_order(inquiry, point), broken)
+    return Counterexample("hull", finding, params, _in_order(context, point), broken)
 
 
 def _confirmed(
-    inquiry: Inquiry,
+    context: Context,
     region: Region,
-    frame: Frame,
+    view: View,
     witness: Witness,
     other: MixedSet,
     is_sound: Callable[[Sample, Point], bool],
@@ -103,8 +108,8 @@ def _confirmed(
     """The rounded sample and point, and the params to show with them."""
     read = [name for row in (*witness.rows, *other.rows) for name in row.symbols]
     read += [name for names in region.facts.values() for name in sorted(names)]
-    params = inquiry.params(frame)
-    names = inquiry.symbols.closure([*params, *read])
+    params = context.params(view)
+    names = context.symbols.closure([*params, *read])
     defaults = {
         name: exact(param.default.value)
         for name in names
@@ -112,10 +117,10 @@ def _confirmed(
         if param.name == name_of(name) and isinstance(param.default, e.Number)
     }
 
-    shown = _shown(inquiry, region, frame, witness, other)
+    shown = _shown(context, region, view, witness, other)
 
     def refutes(sample: Sample, point: Point) -> bool:
-        return is_sound(sample, point) and fits_a_horizon(inquiry, frame, sample, shown)
+        return is_sound(sample, point) and fits_a_horizon(context, view, sample, shown)
 
     def still_refutes(sample: Sample) -> bool:
         point = simplex.solve(witness.rows, sample)
@@ -126,11 +131,14 @@ def _confirmed(
         point = round_point(start.rows, sample)
         if is_real(sample, names) and region.allows(sample) and refutes(sample, point):
             values = {name.removesuffix("[t]"): sample.value(name) for name in shown}
-            return sample, point, {**values, **inquiry.fixed}
+            values |= context.fixed
+            return sample, point, {label_as_written(name): x for name, x in values.items()}
     reason = "a counterexample seems to exist, but none passed the check in exact numbers"
-    if inquiry.symbols.powers(names):
+    if context.symbols.powers(names):
         reason += "; a power can be checked only where its value is rational"
-    if inquiry.links_periods and not frame.whole:
+    if any(name.startswith(ROUNDING) for name in names):
+        reason += "; it needs data on the very edge of a guard, which floats may round either way"
+    if context.facts.links_periods and not view.whole:
         reason += "; a 'require' that links periods is not followed through the horizon"
     raise Undecided(reason)
 
@@ -159,29 +167,36 @@ def _broken(outer: MixedSet, sample: Sample, point: Point) -> str:
 
 
 def _starts(
-    inquiry: Inquiry, storage: Storage, frame: Frame, sample: Sample, point: Point
+    context: Context, storage: Storage, view: View, region: Region, sample: Sample, point: Point
 ) -> Point:
     """The values before the first period, which a reader needs to check its rows."""
     starts = {}
-    for name in storage.lagged if frame.whole else ():
+    for name in storage.lagged if view.whole else ():
         variable = storage.variables[name]
         if variable.initial or variable.cyclic:
-            form = inquiry.reader(storage, frame).form(e.Ref(name, (e.Number(0.0),)), {})
+            translator = context.translator(storage, view, region)
+            wraps = variable.cyclic or name in (view.cyclic or ())
+            before = e.Add((NOW, e.Negate(e.Number(1.0))))
+            ref = e.Ref(name, (before,), e.Edge.WRAPPED if wraps else e.Edge.INITIAL)
+            form = translator.linear(ref, {TIME: UNIT})
             values = {**point, CONSTANT: Fraction(1)}
             terms = (sample.ratio(ratio) * values.get(x, 0) for x, ratio in form.items())
-            starts[f"{name}[{frame.label(Ratio.number(0))}]"] = sum(terms, Fraction(0))
+            starts[f"{name}[{view.label(Ratio.number(0))}]"] = sum(terms, Fraction(0))
     return starts
 
 
 def _shown(
-    inquiry: Inquiry, region: Region, frame: Frame, witness: Witness, other: MixedSet
+    context: Context, region: Region, view: View, witness: Witness, other: MixedSet
 ) -> list[str]:
     """The params that a reader needs to check the rows of both sides."""
-    read = inquiry.symbols.closure(x for row in (*witness.rows, *other.rows) for x in row.symbols)
+    read = context.symbols.closure(x for row in (*witness.rows, *other.rows) for x in row.symbols)
     read += [name for name in WHOLE if any(name in names for names in region.facts.values())]
-    return [*inquiry.params(frame), *(x for x in read if x not in inquiry.symbols.applications)]
+    return [*context.params(view), *(x for x in read if x not in context.symbols.applications)]
 
 
-def _in_order(inquiry: Inquiry, point: Point) -> Point:
-    order = [name for storage in inquiry.storages for name in storage.variables]
-    return {c: point[c] for c in sorted(point, key=lambda c: (order.index(name_of(c)), c))}
+def _in_order(context: Context, point: Point) -> Point:
+    order = [name for storage in context.storages for name in storage.variables]
+    return {
+        label_as_written(c): point[c]
+        for c in sorted(point, key=lambda c: (order.index(name_of(c)), c))
+    }

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from stordsl.proof.exact import simplex
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import Point, Row, columns_of
-from stordsl.proof.exact.symbols import Sample
+from stordsl.proof.exact.rows import Point, PolyRow, columns_of
+from stordsl.proof.exact.symbols import WHOLE, Sample
 
 _ROUND = [
     *map(Fraction, ["1", "2", "0", ".5", "4", "3", "5", "10", ".25", "1.5", "-1", ".1", ".8"])
@@ -16,8 +16,6 @@ _ROUND = [
 _SQUARES = [*map(Fraction, [".64", ".81", ".01", ".9801"])]  # for a square root to be exact
 _MOST_DIGITS = 18
 _SWEEPS = 6
-
-WHOLE = ("t", "last")
 
 
 def is_real(sample: Sample, names: Sequence[str]) -> bool:
@@ -38,7 +36,7 @@ def round_params(
     for _ in range(_SWEEPS):
         start = sample
         for name in free:
-            region.clock.check()
+            region.budget.check()
             liked = [*([defaults[name]] if name in defaults else []), *_ROUND, *_SQUARES]
             value, was_real = sample.value(name), is_real(sample, names)
             tied = [other for other in free if sample.value(other) == value]
@@ -57,7 +55,7 @@ def round_params(
     return sample
 
 
-def round_point(rows: Sequence[Row], sample: Sample) -> Point:
+def round_point(rows: Sequence[PolyRow], sample: Sample) -> Point:
     point: Point = {}
     found = simplex.solve(rows, sample)
     for column in columns_of(rows):

@@ -11,10 +11,12 @@ from functools import reduce
 from stordsl.ir import expressions as e
 from stordsl.ir.expressions import Expr, fresh_name
 from stordsl.ir.units import NO_UNIT, Unit
+from stordsl.proof.exact.applications import MOD, PINNED_DOWN, POWER, WHOLE_MOD
 from stordsl.proof.exact.conditions import Signs
 from stordsl.proof.exact.polynomials import ONE, ZERO, Monomial, Poly, Ratio, factors
-from stordsl.proof.exact.symbols import POWER, Symbols
-from stordsl.proof.reader import exact, name_of
+from stordsl.proof.exact.symbols import Symbols
+from stordsl.proof.period.translator import exact
+from stordsl.proof.period.views import name_of
 
 _SEARCHED_TERMS = 10  # a longer sum is split in one way only
 _DT = e.Ref("dt[t]")  # a product ends with it
@@ -67,7 +69,7 @@ def multiplied(above: list[Expr], below: list[Expr]) -> Expr:
     return e.Negate(product) if negative else product
 
 
-class Formulas:
+class CoefficientWriter:
     def __init__(
         self,
         symbols: Symbols,
@@ -105,7 +107,7 @@ class Formulas:
         """That of its longest terms. The others may hold a bare number that took a unit."""
         above, below = (
             self._unit_of(max(poly.terms, key=len, default=()))
-            for poly in (ratio.above, ratio.below)
+            for poly in (ratio.numerator, ratio.denominator)
         )
         return above / below
 
@@ -116,8 +118,10 @@ class Formulas:
         """`ratio`, each of its terms times a let of 1 where that is needed to have `unit`."""
         if not self._units:
             return ratio
-        below = self.unit_of(Ratio(ratio.below))
-        return Ratio(self._evened(ratio.above, unit * below), self._evened(ratio.below, below))
+        below = self.unit_of(Ratio(ratio.denominator))
+        return Ratio(
+            self._evened(ratio.numerator, unit * below), self._evened(ratio.denominator, below)
+        )
 
     def _evened(self, poly: Poly, unit: Unit) -> Poly:
         total = ZERO
@@ -146,7 +150,9 @@ class Formulas:
                 *(self.standing_alone(x, self.unit_of(x)) for x in application.arguments)
             )
         written = [self.standing_alone(each, self.unit(symbol)) for each in application.arguments]
-        return e.Call(application.function, tuple(sorted(written, key=length)))
+        if application.function in PINNED_DOWN:
+            written.sort(key=length)
+        return e.Call(application.function.replace(WHOLE_MOD, MOD), tuple(written))
 
     def write(self, ratio: Ratio) -> Expr:
         if ratio not in self._written:
@@ -158,8 +164,12 @@ class Formulas:
             yield e.Ref(self.names[ratio])
         if -ratio in self.names:
             yield e.Negate(e.Ref(self.names[-ratio]))
-        (top, above), (bottom, below) = factors(ratio.above), factors(ratio.below)
-        if above == (ratio.above,) and ratio.below == ONE and len(ratio.above.terms) == 1:
+        (top, above), (bottom, below) = factors(ratio.numerator), factors(ratio.denominator)
+        if (
+            above == (ratio.numerator,)
+            and ratio.denominator == ONE
+            and len(ratio.numerator.terms) == 1
+        ):
             (name,) = ratio.symbols
             yield self.definition(name) if name in self._symbols.applications else e.Ref(name)
             return
@@ -168,7 +178,9 @@ class Formulas:
             yield self._product(Fraction(top, bottom), above, below)
         if len(sums) == 1 and len(above) == 1:
             for part in _splits(ratio):
-                halves = (Ratio.of(half, ratio.below) for half in (part, ratio.above - part))
+                halves = (
+                    Ratio.of(half, ratio.denominator) for half in (part, ratio.numerator - part)
+                )
                 total = added([self.write(half) for half in halves])
                 is_negative = all(isinstance(term, e.Negate) for term in e.children(total))
                 yield e.Negate(added([e.Negate(total)])) if is_negative else total
@@ -192,10 +204,10 @@ def _ordered(parts: tuple[Poly, ...]) -> list[Poly]:
 
 def _splits(ratio: Ratio) -> Iterator[Poly]:
     """Parts of the numerator that may be shorter to write apart from the rest."""
-    terms = ratio.above.terms
+    terms = ratio.numerator.terms
     counts = Counter(name for monomial in terms for name in dict.fromkeys(monomial))
     names = [name for name, count in counts.most_common() if count < len(terms)]
-    names = [x for x in names if counts[x] > 1 or x in ratio.below.symbols] or names[-1:]
+    names = [x for x in names if counts[x] > 1 or x in ratio.denominator.symbols] or names[-1:]
     for name in names[: 4 if len(terms) <= _SEARCHED_TERMS else 1]:
         yield Poly({monomial: k for monomial, k in terms.items() if name not in monomial})
 

@@ -14,18 +14,19 @@ from stordsl.ir.expressions import TIME
 from stordsl.proof.exact.conditions import compared
 from stordsl.proof.exact.polynomials import Poly, Ratio
 from stordsl.proof.exact.symbols import Sample
-from stordsl.proof.inquiry import Inquiry
-from stordsl.proof.reader import LAST, Frame
+from stordsl.proof.period.context import Context
+from stordsl.proof.period.functions import CLOCK
+from stordsl.proof.period.views import LAST, View
 
 _LONGEST_CHECKED = 200  # periods, where a `require` links one to another
-_TIMED = re.compile(r"(\w+)\[(t|first|last)([+-]\d+)?\]")
+_TIMED = re.compile(r"([^[]+)\[(t|first|last)([+-]\d+)?\]")
 
 
-def fits_a_horizon(inquiry: Inquiry, frame: Frame, sample: Sample, read: Collection[str]) -> bool:
+def fits_a_horizon(context: Context, view: View, sample: Sample, read: Collection[str]) -> bool:
     """`read` are the params that the counterexample shows, by the names of their symbols."""
-    if frame.whole or inquiry.is_uniform:
+    if view.whole or context.facts.is_uniform:
         return True
-    anchors = {TIME: sample.ratio(frame.now), "first": Fraction(1), LAST: sample.value(LAST)}
+    anchors = {TIME: sample.ratio(view.now), "first": Fraction(1), LAST: sample.value(LAST)}
     if any(anchor.denominator > 1 for anchor in anchors.values()):
         return True  # not yet rounded, which `rounding.is_real` refuses
     values: dict[tuple[str, Fraction | None], Fraction] = {}
@@ -37,13 +38,14 @@ def fits_a_horizon(inquiry: Inquiry, frame: Frame, sample: Sample, read: Collect
                 return False
         if values.setdefault((name, period), sample.value(symbol)) != sample.value(symbol):
             return False
-    if not inquiry.links_periods:
+    if not context.facts.links_periods:
         return True  # every other period can have the params of this one
     if anchors[LAST] > _LONGEST_CHECKED:
         return False
-    horizon = Frame.horizon(int(anchors[LAST]), frozenset())
+    horizon = View.horizon(int(anchors[LAST]), frozenset())
     pins = []
     for (name, period), value in values.items():
         label = name if period is None else f"{name}[{horizon.label(Ratio.number(period))}]"
-        pins.append(compared(Ratio(Poly.symbol(label)) - Ratio.number(value), "=="))
-    return inquiry.has_params(horizon, pins)
+        if not name.startswith(CLOCK):
+            pins.append(compared(Ratio(Poly.symbol(label)) - Ratio.number(value), "=="))
+    return context.has_params(horizon, pins)

@@ -11,25 +11,25 @@ from stordsl.ir import expressions as e
 from stordsl.ir.expressions import TIME, Expr
 from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.language.printer import expression
+from stordsl.proof.emit.coefficients import CoefficientWriter, added, length, multiplied, negated
 from stordsl.proof.exact.conditions import OPERATOR_OF, Condition, HasSign, Signs, sign
 from stordsl.proof.exact.farkas import is_empty
 from stordsl.proof.exact.polynomials import ZERO, Poly, Ratio
 from stordsl.proof.exact.region import Region
-from stordsl.proof.exact.rows import CONSTANT, Form, Row, pinned
-from stordsl.proof.formulas import Formulas, added, length, multiplied, negated
-from stordsl.proof.inquiry import Inquiry
-from stordsl.proof.reach import NOW
-from stordsl.proof.reader import LATER, UNIT, Frame, name_of
+from stordsl.proof.exact.rows import CONSTANT, Form, PolyRow, pinned
+from stordsl.proof.period.context import Context
+from stordsl.proof.period.members import as_written
+from stordsl.proof.period.views import LATER, UNIT, View, at_now, name_of
 
 _NOTHING = Ratio(ZERO)
 
 
-class Phrasing:
-    def __init__(self, inquiry: Inquiry, cases: Sequence[tuple[Frame, Region]]) -> None:
+class RowWriter:
+    def __init__(self, context: Context, cases: Sequence[tuple[View, Region]]) -> None:
         """What it writes has a value in each of `cases`."""
-        self._inquiry, self._cases = inquiry, cases
-        model = inquiry.base.model
-        declared = {n: x for each in inquiry.storages for n, x in each.model.symbols.items()}
+        self._context, self._cases = context, cases
+        model = context.base.model
+        declared = {n: x for each in context.storages for n, x in each.model.symbols.items()}
         has_units = any(x.unit for name, x in declared.items() if name != "dt")
         units = {name: x.unit or NO_UNIT for name, x in declared.items()} if has_units else {}
         self._order = list(declared)
@@ -37,30 +37,31 @@ class Phrasing:
         self._exclusive: dict[tuple[str, ...], bool] = {}
         self._lets: dict[str, Form] = {}
         names: dict[Ratio, str] = {}
-        reader = inquiry.reader(inquiry.base, LATER)
-        for let in (*(param for param in model.params if param.derived), *model.lets):
+        translator = context.translator(context.base, LATER)
+        lets = [let for let in model.lets if not (let.is_cost or let.partial)]
+        for let in (*(param for param in model.params if param.derived), *lets):
             with suppress(StorError):  # a let that spans periods is of no use here
-                form = reader.form(e.Ref(let.name, (NOW,) * let.timed), {TIME: LATER.now})
+                form = translator.linear(at_now(let), {TIME: LATER.now})
                 label = let.name + "[t]" * let.timed
                 if form.keys() - {CONSTANT}:
                     self._lets[label] = {column: ratio for column, ratio in form.items() if ratio}
                 elif form[CONSTANT].constant is None:
                     names.setdefault(form[CONSTANT], label)
-        self.formulas = Formulas(inquiry.symbols, units, names, self._signs)
+        self.coefficients = CoefficientWriter(context.symbols, units, names, self._signs)
 
     def declare(self, name: str, unit: Unit | None) -> None:
         self._order.append(name)
-        self.formulas.declare(name, unit or NO_UNIT)
+        self.coefficients.declare(name, unit or NO_UNIT)
 
-    def row(self, row: Row) -> str:
-        return expression(self.comparison(row))
+    def row(self, row: PolyRow) -> str:
+        return expression(as_written(self.comparison(row)))
 
-    def comparison(self, row: Row, equalities: Sequence[Row] = ()) -> e.Compare:
+    def comparison(self, row: PolyRow, equalities: Sequence[PolyRow] = ()) -> e.Compare:
         """`equalities` may be used to put one variable in the place of others."""
         ways = [self._shortest(form, row.relation) for form in self._variants(row, equalities)]
         return min(ways, key=self._burden)[0]
 
-    def natural(self, row: Row) -> Form:
+    def natural(self, row: PolyRow) -> Form:
         """`row`, scaled as it reads best."""
         return self._shortest(_form(row), row.relation)[1]
 
@@ -68,13 +69,13 @@ class Phrasing:
         if not isinstance(condition, HasSign):
             parts = tuple(map(self.condition, condition.parts))
             return e.Logic("and" if condition.needs_all else "or", parts)
-        unit = self.formulas.unit_of(Ratio(condition.poly))
+        unit = self.coefficients.unit_of(Ratio(condition.poly))
         terms = condition.poly.terms.items()
         sides = [Poly({m: side * k for m, k in terms if side * k > 0}) for side in (1, -1)]
         signs = condition.signs
         if sides[0].constant is not None:
             sides, signs = sides[::-1], frozenset(-each for each in signs)
-        written = (self.formulas.standing_alone(Ratio(side), unit) for side in sides)
+        written = (self.coefficients.standing_alone(Ratio(side), unit) for side in sides)
         return e.Compare(tuple(written), (OPERATOR_OF[signs],))
 
     def continuous(self, columns: Iterable[str]) -> list[str]:
@@ -83,14 +84,14 @@ class Phrasing:
 
     def are_exclusive(self, binaries: Sequence[str]) -> bool:
         """Whether at most one of them is ever 1."""
-        inquiry = self._inquiry
+        context = self._context
         if (key := tuple(binaries)) not in self._exclusive:
             self._exclusive[key] = all(
                 is_empty(
-                    region, [*inquiry.rows(inquiry.base, region, frame), pinned(a, 1), pinned(b, 1)]
+                    region, [*context.rows(context.base, region, view), pinned(a, 1), pinned(b, 1)]
                 )
                 for a, b in combinations(binaries, 2)
-                for frame, region in self._cases
+                for view, region in self._cases
             )
         return self._exclusive[key]
 
@@ -102,7 +103,7 @@ class Phrasing:
         """Those that the samples show, which is enough to choose a wording."""
         return frozenset(sign(x(poly)) for _, region in self._cases for x in region.samples)
 
-    def _variants(self, row: Row, equalities: Sequence[Row]) -> Iterator[Form]:
+    def _variants(self, row: PolyRow, equalities: Sequence[PolyRow]) -> Iterator[Form]:
         form = _form(row)
         yield form
         for equality in equalities if row.relation != "==" else ():
@@ -115,7 +116,7 @@ class Phrasing:
         scales = [self._size(form[column]) for column in columns]
         ways = []
         for scale in dict.fromkeys([*filter(None, scales), UNIT]):
-            self._inquiry.clock.check()
+            self._context.budget.check()
             scaled = {column: ratio / scale for column, ratio in form.items()}
             ways.append((self._with_lets(scaled, relation), scaled))
         return min(ways, key=self._burden)
@@ -123,12 +124,12 @@ class Phrasing:
     def _burden(self, way: tuple[e.Compare, Form]) -> float:
         """A row on a state, such as a level, reads best with that state once and bare."""
         comparison, form = way
-        states = [form[column] for column in form if name_of(column) in self._inquiry.lagged]
+        states = [form[column] for column in form if name_of(column) in self._context.lagged]
         is_bare = not states or states[0] in (UNIT, -UNIT)
         return length(comparison) + 2 * (not is_bare) + 2 * (len(states) > 1)
 
     def _size(self, ratio: Ratio) -> Ratio | None:
-        above, below = self.positive(ratio.above), self.positive(ratio.below)
+        above, below = self.positive(ratio.numerator), self.positive(ratio.denominator)
         return Ratio.of(above, below) if above and below else None
 
     def _with_lets(self, form: Form, relation: str) -> e.Compare:
@@ -140,7 +141,7 @@ class Phrasing:
                 if columns and form.keys() >= set(columns):
                     times = form[columns[0]] / let[columns[0]]
                     changed = {**_less(form, times, let), label: times}
-                    if changed.keys().isdisjoint(columns) and self.positive(times.below):
+                    if changed.keys().isdisjoint(columns) and self.positive(times.denominator):
                         ways.append((self._laid_out(changed, relation), changed))
             shortest = min(ways, key=lambda way: length(way[0]), default=None)
             if not shortest or length(shortest[0]) >= length(best):
@@ -149,12 +150,14 @@ class Phrasing:
 
     def _laid_out(self, form: Form, relation: str) -> e.Compare:
         """The flows on the left, and on the right what limits them."""
-        formulas = self.formulas
+        coefficients = self.coefficients
         columns = self.continuous(form) or [column for column in form if column != CONSTANT]
         lead = next(iter([*columns, *form]), CONSTANT)
-        unit = formulas.unit(lead) * formulas.unit_of(form.get(lead, UNIT))
-        falling = [x for x in columns if 1 not in self._signs(form[x].above * form[x].below)]
-        is_state = name_of(lead) in self._inquiry.lagged or relation == "=="
+        unit = coefficients.unit(lead) * coefficients.unit_of(form.get(lead, UNIT))
+        falling = [
+            x for x in columns if 1 not in self._signs(form[x].numerator * form[x].denominator)
+        ]
+        is_state = name_of(lead) in self._context.lagged or relation == "=="
         if is_turned := lead in falling and (is_state or falling == columns):
             form = {column: -ratio for column, ratio in form.items()}
             falling = [column for column in columns if column not in falling]
@@ -172,22 +175,22 @@ class Phrasing:
         """A term for each coefficient, with the variables that share it in brackets."""
         groups: dict[Ratio, list[Expr]] = {}
         for column, ratio in form.items():
-            ratio = self.formulas.in_unit(ratio, unit / self.formulas.unit(column))
+            ratio = self.coefficients.in_unit(ratio, unit / self.coefficients.unit(column))
             groups.setdefault(ratio, []).append(e.Ref(column))
-        write = self.formulas.write
+        write = self.coefficients.write
         return [multiplied([write(ratio), added(shared)], []) for ratio, shared in groups.items()]
 
     def _limits(self, limit: Form, unit: Unit) -> Iterator[list[Expr]]:
         """By its value in each mode, or by the coefficient of each binary."""
-        formulas = self.formulas
+        coefficients = self.coefficients
         constant = limit.get(CONSTANT, _NOTHING)
         binaries = [column for column in limit if column != CONSTANT]
 
         def times(ratio: Ratio, weight: Expr) -> list[Expr]:
-            factor = formulas.write(formulas.in_unit(ratio, unit))
+            factor = coefficients.write(coefficients.in_unit(ratio, unit))
             return [multiplied([factor, weight], [])] if ratio else []
 
-        plain = [formulas.standing_alone(constant, unit)] if constant else []
+        plain = [coefficients.standing_alone(constant, unit)] if constant else []
         yield plain + [term for x in binaries for term in times(limit[x], e.Ref(x))]
         for count in range(1, min(len(binaries), 2) + 1) if constant else ():
             for chosen in combinations(binaries, count):
@@ -197,7 +200,7 @@ class Phrasing:
                 yield terms + times(constant, rest)
 
 
-def _form(row: Row) -> Form:
+def _form(row: PolyRow) -> Form:
     return {column: Ratio(poly) for column, poly in row.terms}
 
 

@@ -1,4 +1,4 @@
-"""How a proof ends without an answer, and the clock that it works against."""
+"""How a proof ends without an answer, and the time and work that it may take."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class OutOfTime(Exception):
     """The time limit has passed."""
 
 
-class Clock:
+class Budget:
     def __init__(self, seconds: float | None = None, report: Report = silent) -> None:
         if not (seconds is None or (isinstance(seconds, int | float) and seconds >= 0)):
             raise error(

@@ -4,39 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from stordsl.proof.derivation import Case, Entry
+from stordsl.proof.derive.facets import ParamCase, TightRow
+from stordsl.proof.emit.rows import RowWriter
 from stordsl.proof.exact.conditions import all_of, compared
 from stordsl.proof.exact.polynomials import ZERO, Ratio
-from stordsl.proof.exact.rows import CONSTANT, Form, Row, from_form
-from stordsl.proof.phrasing import Phrasing
+from stordsl.proof.exact.rows import CONSTANT, Form, PolyRow, from_form
 
 Direction = tuple[tuple[str, Ratio], ...]
 
 
-def direction(phrasing: Phrasing, row: Row) -> Direction:
+def direction(writer: RowWriter, row: PolyRow) -> Direction:
     """Its continuous part, scaled so that parallel rows have the same. Empty if there is none."""
-    columns = phrasing.continuous(row.columns)
-    scale = next(filter(None, (phrasing.positive(row[column]) for column in columns)), None)
+    columns = writer.continuous(row.columns)
+    scale = next(filter(None, (writer.positive(row[column]) for column in columns)), None)
     return tuple((column, Ratio.of(row[column], scale)) for column in columns) if scale else ()
 
 
-def merged(phrasing: Phrasing, entries: Sequence[Entry]) -> list[Entry]:
-    groups: dict[object, list[Entry]] = {}
+def merged(writer: RowWriter, entries: Sequence[TightRow]) -> list[TightRow]:
+    groups: dict[object, list[TightRow]] = {}
     for entry in entries:
-        way = direction(phrasing, entry.row)
-        is_plain = way and entry.row.relation == "<=" and len(set(entry.rows.values())) == 1
+        way = direction(writer, entry.row)
+        is_plain = (
+            way
+            and not entry.stays
+            and entry.row.relation == "<="
+            and len(set(entry.rows.values())) == 1
+        )
         groups.setdefault((way, frozenset(entry.rows)) if is_plain else entry, []).append(entry)
-    return [entry for group in groups.values() for entry in _joined(phrasing, group)]
+    return [entry for group in groups.values() for entry in _joined(writer, group)]
 
 
-def _joined(phrasing: Phrasing, group: list[Entry]) -> list[Entry]:
+def _joined(writer: RowWriter, group: list[TightRow]) -> list[TightRow]:
     rows, cases = [entry.row for entry in group], list(group[0].rows)
-    columns = phrasing.continuous(rows[0].columns)
+    columns = writer.continuous(rows[0].columns)
     binaries = sorted({column for row in rows for column in row.columns} - set(columns))
-    if len(group) == 1 or not phrasing.are_exclusive(binaries):
+    if len(group) == 1 or not writer.are_exclusive(binaries):
         return group
     lead = columns[0]
-    natural = phrasing.natural(min(rows, key=lambda row: row.size))
+    natural = writer.natural(min(rows, key=lambda row: row.size))
     limits: dict[str, list[Ratio]] = {mode: [] for mode in (CONSTANT, *binaries)}
     for row in rows:
         scale = natural[lead] / Ratio(row[lead])
@@ -48,12 +53,12 @@ def _joined(phrasing: Phrasing, group: list[Entry]) -> list[Entry]:
     form |= {mode: least[CONSTANT] - least[mode] for mode in binaries}
     form[CONSTANT] = -least[CONSTANT]
     row = from_form(cases[0].region, form, "<=", (name for row in rows for name in row.origins))
-    return [Entry(dict.fromkeys(cases, row))]
+    return [TightRow(dict.fromkeys(cases, row))]
 
 
-def _least(cases: Sequence[Case], values: list[Ratio]) -> Ratio:
+def _least(cases: Sequence[ParamCase], values: list[Ratio]) -> Ratio:
     kept = list(dict.fromkeys(values))
-    for value in sorted(kept, key=lambda each: -each.above.size):
+    for value in sorted(kept, key=lambda each: -each.numerator.size):
         others = [other for other in kept if other != value]
         is_alone_least = all_of(compared(value - other, "<") for other in others)
         if not any(case.region.may(is_alone_least) for case in cases):
@@ -64,5 +69,5 @@ def _least(cases: Sequence[Case], values: list[Ratio]) -> Ratio:
     return symbols.apply("min", kept)
 
 
-def _never_above_zero(cases: Sequence[Case], value: Ratio) -> bool:
+def _never_above_zero(cases: Sequence[ParamCase], value: Ratio) -> bool:
     return not any(case.region.may(compared(value, ">")) for case in cases)

@@ -1,0 +1,1 @@
+"""The two claims of `verify`, and the counterexamples to them."""

@@ -1,0 +1,1 @@
+"""Derives the rows of the hull of one period."""

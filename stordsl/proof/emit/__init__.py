@@ -1,0 +1,1 @@
+"""Writes derived rows as a spec that people can read."""

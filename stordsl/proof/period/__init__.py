@@ -1,0 +1,1 @@
+"""One period of a storage, as rows whose coefficients are formulas in the params."""
