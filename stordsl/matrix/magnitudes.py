@@ -13,8 +13,9 @@ does not drag the rest along.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ LEAST, USUAL, MOST = -2, 4, 17
 
 _SMALL_TERM = 1 / 4  # a term may well be smaller than its row, but not larger
 _FAR_LIMIT = 1 / 64  # it may stand for no limit
-_TINY_NEED = 1 / 1024  # it may be rounding
+_MERE_FLOOR = 1 / 1024  # a least value, or a tiny one, may lie far below the size
 _REWEIGHTINGS, _CG_STEPS = 25, 60
 
 
@@ -37,7 +38,8 @@ class _Anchors:
 
     series: Array
     sizes: Array
-    weights: Array
+    upwards: Array  # the weight of an error, while the fit lies below
+    downwards: Array
 
 
 class Magnitudes:
@@ -68,39 +70,21 @@ class Magnitudes:
         np.maximum.at(sizes, self._rows[chosen], (self._logs + columns[self._columns])[chosen])
         return sizes
 
-    @cached_property
-    def constants(self) -> tuple[Array, Array]:
-        """For each series, what it needs to reach and the limit that it stays under.
-
-        These are the room that is left when its continuous columns are 0: too little, or some.
-        """
-        program = self.program
-        least, most = self._ranges_of_whole_terms()
-        below = np.concatenate([-program.column_lower, most - program.row_lower])
-        above = np.concatenate([program.column_upper, program.row_upper - least])
-        needs = np.maximum(-np.minimum(below, above), 0)
-        room = np.maximum(*(np.where(np.isfinite(each), each, 0) for each in (below, above)))
-        room[program.columns :][needs[program.columns :] > 0] = 0
-        starts = np.concatenate([self._column_starts, self._row_starts + program.columns])
-        # Room in one period alone is what an initial value leaves, and limits no other period.
-        is_once = np.add.reduceat(room > 0, starts) < np.diff(starts, append=len(room)).clip(max=2)
-        limits = np.where(is_once, -np.inf, _log_of_largest(room, starts))
-        return _log_of_largest(needs, starts), limits
-
     def of_columns(self, measured: Array | None = None) -> Array:
         """With the sizes `measured` in a schedule, limits that it may not reach hardly count."""
-        needs, limits = self.constants
-        kinds = [(needs, np.where(needs < LEAST, _TINY_NEED, 1.0))]
+        needs, demands, limits = self._constants()
         if measured is None:
-            kinds.append((limits, np.where(limits > MOST, _FAR_LIMIT, 1.0)))
+            kinds: list[tuple[Array, Any, Any]] = [
+                (needs, 1.0, np.where(demands & (needs >= LEAST), 1, _MERE_FLOOR)),
+                (limits, np.where(limits > MOST, _FAR_LIMIT, 1), 1.0),
+            ]
         else:
-            kinds = [(needs, np.ones(len(needs))), (limits, np.full(len(limits), _TINY_NEED))]
-            kinds.append((measured, np.full(len(measured), 4.0)))
+            kinds = [(needs, 1.0, 1.0), (limits, _MERE_FLOOR, _MERE_FLOOR), (measured, 4.0, 4.0)]
         anchors = self._anchors(kinds)
         if not len(anchors.series):
             return np.where(self.is_whole, 0.0, USUAL)
         order = np.argsort(anchors.sizes)
-        shares = np.cumsum(anchors.weights[order])
+        shares = np.cumsum(np.minimum(anchors.upwards, anchors.downwards)[order])
         median = anchors.sizes[order[np.searchsorted(shares, shares[-1] / 2)]]
         sizes = np.full(len(needs), median)
         if not self._is_plain(anchors):
@@ -136,6 +120,28 @@ class Magnitudes:
         rows, columns = np.divmod(np.concatenate(pairs), count)
         return rows, columns, np.concatenate(logs)
 
+    def _constants(self) -> tuple[Array, Array, Array]:
+        """What each series needs to reach, whether it must meet that exactly, and its limit.
+
+        These come from the room that is left when its continuous columns are 0: too little, or
+        some. What holds in one period alone, as an initial value does, says little of the others.
+        """
+        program = self.program
+        least, most = self._ranges_of_whole_terms()
+        below = np.concatenate([-program.column_lower, most - program.row_lower])
+        above = np.concatenate([program.column_upper, program.row_upper - least])
+        needs = np.maximum(-np.minimum(below, above), 0)
+        room = np.maximum(*(np.where(np.isfinite(each), each, 0) for each in (below, above)))
+        room[program.columns :][needs[program.columns :] > 0] = 0
+        starts = np.concatenate([self._column_starts, self._row_starts + program.columns])
+
+        def recurs(holds: Array) -> Array:
+            periods = np.diff(starts, append=len(holds))
+            return np.asarray(np.add.reduceat(holds, starts) >= periods.clip(max=2))
+
+        limits = np.where(recurs(room > 0), _log_of_largest(room, starts), -np.inf)
+        return _log_of_largest(needs, starts), recurs((needs > 0) & (above == -below)), limits
+
     def _ranges_of_whole_terms(self) -> tuple[Array, Array]:
         """The least and the most that whole columns add to each row; no bound counts as 1."""
         program = self.program
@@ -149,13 +155,13 @@ class Magnitudes:
         least = np.bincount(rows, np.minimum(*ends), program.rows)
         return least, np.bincount(rows, np.maximum(*ends), program.rows)
 
-    def _anchors(self, kinds: list[tuple[Array, Array]]) -> _Anchors:
+    def _anchors(self, kinds: Sequence[tuple[Array, Any, Any]]) -> _Anchors:
         has_continuous = np.bincount(self._rows[self._continuous], minlength=len(self._row_starts))
         counts = np.concatenate([~self.is_whole, has_continuous > 0])
-        series = np.concatenate([np.arange(len(sizes)) for sizes, _ in kinds])
-        sizes, weights = map(np.concatenate, zip(*kinds, strict=True))
+        series = np.concatenate([np.arange(len(sizes)) for sizes, _, _ in kinds])
+        sizes, upwards, downwards = np.hstack([np.broadcast_arrays(*kind) for kind in kinds])
         kept = np.isfinite(sizes) & counts[series]
-        return _Anchors(series[kept], sizes[kept], weights[kept])
+        return _Anchors(series[kept], sizes[kept], upwards[kept], downwards[kept])
 
     def _is_plain(self, anchors: _Anchors) -> bool:
         """Whether all is so near the usual that a fit would change nothing."""
@@ -169,7 +175,7 @@ class Magnitudes:
         for _ in range(_REWEIGHTINGS):
             over, off = logs + sizes[columns] - sizes[rows], anchors.sizes - sizes[anchors.series]
             links = np.where(over < 0, _SMALL_TERM, 1) / np.maximum(abs(over), 1)
-            pulls = anchors.weights / np.maximum(abs(off), 1)
+            pulls = np.where(off > 0, anchors.upwards, anchors.downwards) / np.maximum(abs(off), 1)
             force = np.bincount(anchors.series, pulls * off, count)
             force += np.bincount(rows, links * over, count)
             force -= np.bincount(columns, links * over, count)
