@@ -9,7 +9,7 @@ from collections.abc import Sequence
 def amount(value: float) -> str:
     if math.isnan(value):
         return "-"
-    if 1e-7 < abs(value) < 0.01:
+    if 1e-10 < abs(value) < 0.01:
         return f"{value:.2g}"
     return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
