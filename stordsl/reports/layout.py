@@ -9,8 +9,8 @@ from collections.abc import Sequence
 def amount(value: float) -> str:
     if math.isnan(value):
         return "-"
-    if 1e-10 < abs(value) < 0.01:
-        return f"{value:.2g}"
+    if 1e-10 < abs(value) < 0.1:
+        return f"{value:.3g}"
     return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
 
