@@ -53,6 +53,8 @@ class Solution:
     notes: tuple[str, ...] = ()
     complete: bool = False  # a repair ran to its end, whatever gap is left
     extension: Extension | None = None
+    # Of the matrix's rows with the point's integers fixed, if a method has them. They stay scaled.
+    duals: Array | None = None
 
     @property
     def cut_short(self) -> bool:

@@ -47,10 +47,7 @@ def solve_instance(
     if explain and solution.status == "unbounded":
         return replace(outcome, explanation=explain_unbounded(matrix, options))
     if duals and solution.point is not None:
-        point, extension = solution.point, solution.extension
-        prices = None
-        if not solution.interrupted:
-            prices = find_duals(matrix, scaling, point, options, extension)
+        prices = None if solution.interrupted else find_duals(matrix, scaling, solution, options)
         if prices is None:
             lack = "there are no duals: their LP was not solved to the end"
             solution = replace(solution, notes=(*solution.notes, lack))

@@ -17,7 +17,7 @@ from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.scaling import Scaling
 from stordsl.solving.backends.highs import load
 from stordsl.solving.drivers import highs_run
-from stordsl.solving.protocol import Extension, Options
+from stordsl.solving.protocol import Options, Solution
 
 
 @dataclass(frozen=True)
@@ -29,23 +29,20 @@ class Dual:
 
 
 def find_duals(
-    matrix: Matrix,
-    scaling: Scaling,
-    point: Array,
-    options: Options,
-    extension: Extension | None = None,
+    matrix: Matrix, scaling: Scaling, solution: Solution, options: Options
 ) -> tuple[Dual, ...] | None:
-    """From the LP with the integers fixed at `point`. None if that was not solved to the end."""
-    prices = np.zeros(0)
-    if matrix.rows:
+    """From the LP with the solution's integers fixed. None if that was not solved to the end."""
+    assert solution.point is not None
+    prices, extension = solution.duals if matrix.rows else np.zeros(0), solution.extension
+    if prices is None:
         priced = extension and extension.priced
-        highs = load(priced or scaling.apply(matrix.with_integers_fixed(point)))
+        highs = load(priced or scaling.apply(matrix.with_integers_fixed(solution.point)))
         if highs_run.run(highs, options).status != "optimal":
             return None
-        prices = np.array(highs.getSolution().row_dual)[: matrix.rows]
-        prices *= scaling.objective / scaling.rows
-        if extension and extension.unpriced is not None:
-            prices[extension.unpriced] = np.nan
+        prices = np.array(highs.getSolution().row_dual)
+    prices = prices[: matrix.rows] * scaling.objective / scaling.rows
+    if extension and extension.unpriced is not None:
+        prices[extension.unpriced] = np.nan
     duals = []
     for block in matrix.row_blocks:
         constraint, array = block.constraint, np.full(prod(block.shape), np.nan)

@@ -7,6 +7,7 @@ import math
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,7 +26,7 @@ from stordsl.solving.drivers.other_solvers import Interface, with_all_digits
 from stordsl.solving.protocol import Options, Solution
 from stordsl.solving.scaled import doubted, rescaled
 from stordsl.system.progress import Progress
-from stordsl.targets.python.module import Library
+from stordsl.targets.python.module import Library, module_data
 
 # Solves the library's model, and leaves the values in it. The point need only be there or None.
 Solver = Callable[[Any, Options], Solution]
@@ -81,7 +82,7 @@ def _solve(library: Library, solver: Solver, matrix: Matrix, options: Options) -
         # The matrix has shown that no huge param reaches the solver.
         vars(module)["_HUGE"] = math.inf
         try:
-            model = module.build(instance.given, options.relax)
+            model = module.build(module_data(instance), options.relax)
         except (ValueError, ArithmeticError) as fault:
             message = f"the generated {library.name} module refused the data: {fault}"
             raise error(
@@ -111,11 +112,12 @@ def _in_order(value: Any, indices: tuple[str, ...], instance: Instance) -> Any:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """The libraries log to the terminal what a back end returns or raises."""
+    """The libraries log what a back end returns or raises, and a module warns of our notes."""
     before = logging.root.manager.disable
     logging.disable(logging.CRITICAL)
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     finally:
         logging.disable(before)
 
