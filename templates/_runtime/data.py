@@ -8,7 +8,7 @@ from warnings import warn
 
 from .periods import _by_period
 from .shapes import _by_name, _lengths, _over, _Param, _parts
-from .timestamps import _calendar, _starts, _timestamps
+from .timestamps import _calendar, _check_spacing, _starts, _timestamps
 from .values import (
     _as_data,
     _by_first,
@@ -119,6 +119,8 @@ class _Data:
             periods = self._members["t"]
             for t, part in zip(periods, _by_period(name, value, periods), strict=True):
                 table[(*key, t) if key else t] = settle(name, (*key, t), part)
+        if name == "dt" and name not in self._given:
+            _check_spacing(next(filter(None, self._stamps.values()), []), table[1])
         return table if param.over else table[()]
 
     def _stated(self, index: str) -> list[str] | None:
@@ -250,7 +252,10 @@ def _groups(data: _Data, name: str, span: str, dt: Any, day: str = "") -> Any:
     if index not in data._members:
         stated = data._stated(index) if given is not None else data._listed_for(index)
         data._settle(index, stated or list(dict.fromkeys(labels or ())))
-    return data.read(name, labels)
+    default: Any = labels
+    for _ in data._params[name].over[:-1]:
+        default = {...: default}
+    return data.read(name, default)
 
 
 def _kept_data(data: _Data) -> dict[str, Any]:

@@ -35,6 +35,14 @@ def _timestamps(name: str, labels: Sequence[Any]) -> list[datetime] | None:
     return moments
 
 
+def _check_spacing(starts: list[datetime], dt: float) -> None:
+    """A clock change or a gap aside, the first step between timestamps should be `dt`."""
+    steps = sorted((b - a).total_seconds() / 3600 for a, b in pairwise(starts[:4]))
+    if steps and all(abs(step - dt) > 1e-3 * dt for step in steps):
+        apart = steps[len(steps) // 2]
+        warn(f"the timestamps are {apart:g} h apart, but dt is {dt:g}: give dt", stacklevel=5)
+
+
 def _starts(periods: Sequence[Any]) -> list[datetime] | None:
     """The timestamps in the labels. Of a tuple, such as `(2030, stamp)`, it is the last part."""
     moments = [_moment(t[-1] if isinstance(t, tuple) else t) for t in periods]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from itertools import product
+from itertools import product, starmap
 from math import isfinite
 from numbers import Real
 from typing import Any
@@ -109,7 +109,7 @@ def _table(name: str, rule: Callable[..., float], *axes: Sequence[Any]) -> Any:
     """What `rule` gives: one number, or a dict with one for each entry."""
     keys = list(product(*axes))
     try:
-        values = [float(rule(*key)) for key in keys]
+        values = list(map(float, starmap(rule, keys)))
     except ArithmeticError:
         values = [_HUGE]
     if not sum(map(abs, values)) < _HUGE:  # only then is it worth asking which entry is at fault

@@ -41,6 +41,10 @@ class Linked:
     helpers: str
 
 
+# What a model's own code may read, whether or not a helper does.
+_FOR_MODELS = {"math": Import("math"), "SimpleNamespace": Import("types", "SimpleNamespace")}
+
+
 def linked(source: str, library: str) -> Linked:
     offered, needed = _runtime(library), set[str]()
     pending = _globals(symtable(source, "<module>", "exec")) & offered.keys()
@@ -73,7 +77,7 @@ def _globals(table: SymbolTable) -> set[str]:
 @cache
 def _runtime(library: str) -> dict[str, Definition | Import]:
     """What the library's files and the common ones define or import, in that order."""
-    offered: dict[str, Definition | Import] = {"math": Import("math")}  # for functions' spellings
+    offered: dict[str, Definition | Import] = dict(_FOR_MODELS)
     for folder in (_RUNTIME / f"for_{library}", _RUNTIME):
         for path in sorted(folder.glob("*.py")):
             for name, part in _top_level(path.read_text(encoding="utf-8")):

@@ -123,35 +123,25 @@ class Names:
 
     def local(self, declared: ir.Declaration) -> str:
         """How expressions read it."""
-        return self.stored(declared) if declared.owner else self._locals[declared.name]
+        if declared.owner:
+            return f"{self._locals[declared.owner]}.{self.attribute(declared)}"
+        return self._locals[declared.name]
 
     def stored(self, declared: ir.Declaration) -> str:
         """Where the user finds it."""
-        if declared.owner:
-            return f"{self._locals[declared.owner]}.{self.attribute(declared)}"
-        holder = "model" if self._model.kind == "case" else self.own("unit")
-        return f"{holder}.{self.attribute(declared)}"
+        if self._model.kind == "storage":
+            return f"{self.own('unit')}.{self.attribute(declared)}"
+        units = [unit for unit in self._model.storage_units if unit.name == declared.owner]
+        return ".".join(["model", *map(self.attribute, (*units, declared))])
 
     def both(self, declared: ir.Declaration) -> str:
         """The left side of an assignment to `stored`, and to `local` if that is read."""
-        return ("" if declared.owner else self.assigning(self.local(declared))) + self.stored(
-            declared
-        )
+        return self.assigning(self.local(declared)) + self.stored(declared)
 
     def axis(self, index: str) -> str:
         """Where the user finds an index's members, or the periods."""
-        return self.stored(self._index(index))
-
-    def axis_from_model(self, index: str) -> str:
-        return self.from_model(self._index(index))
-
-    def _index(self, name: str) -> ir.Index:
-        return next((x for x in self._model.indices if x.name == name), ir.Index(name=TIME))
-
-    def from_model(self, declared: ir.Declaration) -> str:
-        """Where a case's `model` holds it."""
-        units = [unit for unit in self._model.storage_units if unit.name == declared.owner]
-        return ".".join(["model", *map(self.attribute, (*units, declared))])
+        declared = (each for each in self._model.indices if each.name == index)
+        return self.stored(next(declared, ir.Index(name=TIME)))
 
 
 def _short(declared: ir.Declaration) -> str:

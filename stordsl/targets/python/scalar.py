@@ -100,8 +100,8 @@ class ScalarPrinter(Printer):
         pair = self.bounds(variable) or "(None, None)"
         return pair[1:-1] if pair.startswith("(") else f"*{pair}"
 
-    def row(self, constraint: ir.Constraint, link: ir.Link, subtract: bool = False) -> str:
-        """With `subtract`, two bare variables are never compared with `==`."""
+    def row(self, constraint: ir.Constraint, link: ir.Link, for_pulp: bool = False) -> str:
+        """PuLP 4 makes a bool of two bare variables and `==`, and 3 is slow to add a number."""
         scope, left, right = self.within(constraint), link.left, link.right
         if not (self.has_variable(left) or self.has_variable(right)):
             sign = string(link.operator)
@@ -109,10 +109,24 @@ class ScalarPrinter(Printer):
         bare = all(isinstance(_unsigned(each), e.Ref) for each in (left, right))
         both = self.model.has_variables(left) and self.model.has_variables(right)
         if _unsigned(left) == _unsigned(right) or (
-            subtract and bare and both and link.operator == "=="
+            for_pulp and bare and both and link.operator == "=="
         ):
             left, right = e.Add((left, e.Negate(right))), e.Number(0)
+        elif for_pulp and both:
+            left, right = self._variables_to_the_left(left, right)
         return f"{self.print(left, scope, ADD)} {link.operator} {self.print(right, scope, ADD)}"
+
+    def _variables_to_the_left(self, left: Expr, right: Expr) -> tuple[Expr, Expr]:
+        """If the right side adds data to them, as `top - x` and `cap * (1 - x)` do."""
+        terms = e.children(right) if isinstance(right, e.Add) else (right,)
+        match right:
+            case e.Product((e.Ref() as cap, e.Add((e.Number(1), e.Negate(x)))), (False, False)):
+                terms = cap, e.Negate(replace(right, factors=(cap, x)))
+        data = [term for term in terms if not self.model.has_variables(term)]
+        if not data:
+            return left, right
+        moved = (_unsigned(e.Negate(x)) for x in terms if self.model.has_variables(x))
+        return e.plus(left, *moved), e.plus(*data)
 
     def has_variable(self, expr: Expr) -> bool:
         """Whether it is never a plain number, whatever the data."""

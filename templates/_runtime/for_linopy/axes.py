@@ -26,15 +26,18 @@ def _period_axis(periods: Any) -> Any:
         return xr.DataArray(numbers, coords=[index])
     coords = xr.Coordinates.from_pandas_multiindex(periods, dimension)
     axis = xr.DataArray(numbers, coords=coords, dims=dimension)
-    # Under its new semantics, linopy takes the levels only as coordinates of a plain dimension.
-    return axis if linopy.options["semantics"] == "legacy" else axis.reset_index(dimension)
+    if linopy.options["semantics"] == "legacy":
+        return axis
+    # Under its new semantics, linopy takes the levels only as coordinates of a numbered dimension.
+    return axis.reset_index(dimension).assign_coords({dimension: range(len(periods))})
 
 
-def _labels_along(data: Any, dimension: str) -> Any:
-    if dimension in data.indexes:
-        return data.indexes[dimension]
-    levels = [each.values for each in data.coords.values() if each.dims == (dimension,)]
-    return pd.MultiIndex.from_arrays(levels) if levels else pd.RangeIndex(data.sizes[dimension])
+def _labels_along(data: Any, dimension: str, as_tuples: bool = True) -> Any:
+    index = data.get_index(dimension)
+    coords = (each for name, each in data.coords.items() if name != dimension)
+    levels = [each.values for each in coords if each.dims == (dimension,)]
+    is_spread = as_tuples and levels[1:] and not isinstance(index, pd.MultiIndex)
+    return pd.MultiIndex.from_arrays(levels) if is_spread else index
 
 
 def _unlabelled(data: Any, dimensions: Any) -> Any:

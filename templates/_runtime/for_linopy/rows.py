@@ -31,7 +31,7 @@ def _let(model: Any, name: str, value: Any, *axes: Any, where: Any = True) -> An
     """A named expression. The model's copy has no value where it would leave the horizon."""
     data = _linear(model, value, axes).data.transpose(*(axis.dims[0] for axis in axes), ...)
     data = xr.Dataset({field: data[field].variable for field in data}, coords=data.coords)
-    known = data.assign(const=data.const.where(where))
+    known = data.assign(const=data.const.where(where).variable)
     model.add_expressions(linopy.LinearExpression(known, model), name=name)
     return linopy.LinearExpression(data, model)
 

@@ -50,7 +50,7 @@ def _unit_variable(model: Any, name: str, *axes: Any, host: Any, **limits: Any) 
     for end, sign, of_binary in (("lower", ">=", 0), ("upper", "<=", 1)):
         if limits.get(end) is not None:
             _constrain(model, f"{name} {end}", host, sign, limits[end])
-        if limits.get("binary"):
+        if limits.get("binary") and not host.attrs["binary"]:
             _constrain(model, f"{name} {sign} {of_binary}", host, sign, of_binary)
     return host
 
@@ -64,7 +64,7 @@ class _ByLabel(linopy.Variable):  # type: ignore[misc]
         labels = key if self.ndim > 1 and isinstance(key, tuple) else (key,)
         places = {}
         for dimension, label in zip(self.dims, labels, strict=False):
-            index = _labels_along(self.data, dimension)
+            index = _labels_along(self.data, dimension, isinstance(label, tuple))
             is_label = isinstance(label, tuple) or pd.api.types.is_scalar(label)
             if is_label and label in index and np.isscalar(place := index.get_loc(label)):
                 places[dimension] = place
@@ -109,9 +109,10 @@ def _aligned(model: Any, name: str, given: Any, axes: list[Any]) -> Any:
     theirs = [each if each in given.dims else next(others) for each in wanted]
     places = {}
     for axis, dimension in zip(axes, theirs, strict=True):
-        own, labels = _labels_along(axis, axis.dims[0]), _labels_along(given.data, dimension)
+        own = _labels_along(axis, axis.dims[0])
+        labels = _labels_along(given.data, dimension, isinstance(own[0], tuple))
         labels = labels.map(str) if axis.dtype == object else labels  # a member is text
-        places[dimension] = labels.get_indexer(own)
+        places[dimension] = np.arange(len(own)) if labels.equals(own) else labels.get_indexer(own)
         for at in np.flatnonzero(places[dimension] < 0)[:1]:
             raise ValueError(f"variables[{name!r}] has no variable for {own[at]!r}")
     data = given.data.isel(places).transpose(*theirs)

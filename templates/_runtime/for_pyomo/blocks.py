@@ -13,8 +13,9 @@ from ..checks import _SIGNS, _holds
 def _new_unit(periods: list[Any]) -> Any:
     """A block with the set of periods `t`."""
     widths = {len(t) if isinstance(t, tuple) else 0 for t in periods}
-    if len(widths) > 1 or any(len(_flat(t)) != len(t) for t in periods if isinstance(t, tuple)):
-        raise ValueError("periods must all be plain labels, or all be flat tuples of one length")
+    is_nested = any(_flat(t) != t for t in periods if isinstance(t, tuple))
+    if len(widths) > 1 or widths == {1} or is_nested:
+        raise ValueError("periods must all be plain labels, or all be flat tuples of two or more")
     unit = pyo.Block(concrete=True) if widths == {0} else _TupleBlock(concrete=True)
     unit.t = pyo.Set(initialize=periods, doc="periods")
     return unit
@@ -41,6 +42,11 @@ class _TupleBlock(ScalarBlock):  # type: ignore[misc]
         return lambda block, *key: rule(block, (*key[:start], key[start:end], *key[end:]))
 
 
+def _entries(variable: Any) -> Any:
+    """A variable as a plain dict, in which the rules find its entries sooner."""
+    return variable._data
+
+
 def _attach(model: Any, name: str, unit: Any) -> None:
     unit.__class__ = ScalarBlock
     while hasattr(model, name):
@@ -63,9 +69,8 @@ def _without_rules(block: Any) -> Any:
 def _constants(block: Any, sets: list[Any], /, **values: Any) -> None:
     """Put params on the block, where they can be read and Pyomo refuses to change them."""
     for name, value in values.items():
-        vars(block).pop(name, None)
         if sets:  # as a default, a table is not copied entry by entry
-            if sets[1:] and isinstance(block, _TupleBlock):
+            if sets[1:] and any(each.dimen != 1 for each in sets):
                 value = {_flat(key): each for key, each in value.items()}
             param = pyo.Param(*sets, default=value, domain=pyo.Any)
         else:

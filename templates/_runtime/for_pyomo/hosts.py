@@ -5,12 +5,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ..hosts import _host_entries
+from .blocks import _entries
 
 
 def _adopted(model: Any, own: Any, given: Any) -> Any:
     """A unit's own variable, or the caller's under its name and within its limits."""
     if given is None:
-        return own
+        return _entries(own) if own.is_indexed() and own.parent_block().t.dimen == 1 else own
     name, unit = own.local_name, own.parent_block()
     if type(given).__name__ == "IndexedComponent_slice":
         given = pyo.Reference(given)

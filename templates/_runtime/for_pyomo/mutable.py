@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from types import SimpleNamespace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,7 +11,6 @@ from ..values import _as_data, _is_collection
 
 def _mutable(block: Any, name: str, value: Any, *sets: Any, guarded: bool = False) -> Any:
     """Put a mutable Param on the block. One that is `guarded` must change along with others."""
-    vars(block).pop(name, None)
     param = pyo.Param(*sets, initialize=value, mutable=True, domain=pyo.Reals)
     block.add_component(name, param)
     param._assigned = _listed_values(param)
@@ -75,8 +73,3 @@ def _origin(block: Any, free: dict[str, Any]) -> dict[str, Any]:
     now = {name: _listed_values(param) for name, param in free.items()}
     assigned = {name: value for name, value in now.items() if value != free[name]._assigned}
     return {**block._built_from, **assigned}
-
-
-def _scratch() -> SimpleNamespace:
-    """Holds a unit's new values until all of them have been checked."""
-    return SimpleNamespace()

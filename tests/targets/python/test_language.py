@@ -11,6 +11,7 @@ from tests.targets.python.support import SLOW_LINOPY, module, run, spec
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 SOLVABLE = ["wrapped", "one_period", "degenerate", "import_", "constant_objective", "lags", "maps"]
+SOLVABLE += ["groups"]
 INFEASIBLE = ["false_row", "false_numbers", "zero_row", "cancelled_row", "no_whole_number"]
 
 
