@@ -77,8 +77,7 @@ class Cursor:
     def names(self) -> dict[str, Name]:
         """Those that can stand here."""
         if self.before[-1:] == ["."]:
-            own = (self.spec.storages if self.spec else {}).get("".join(self.before[-2:-1]))
-            return names_of(filter(None, [own]))
+            return names_of(self._storage_of("".join(self.before[-2:-1])))
         if self.is_at_argument:
             return names_of(self._parts(self.statement))
         if self.spec and self.spec.kind != "feature":
@@ -97,6 +96,13 @@ class Cursor:
         named = re.match(_PARTS, " ".join(tokens))
         words = re.split(" with | , ", named[1]) if named else []
         return [self.document.specs[each] for each in words if each in self.document.specs]
+
+    def _storage_of(self, unit: str) -> list[Spec]:
+        if self.spec and unit in self.spec.storages:
+            return [self.spec.storages[unit]]
+        tokens = self.definition  # its `use` may have an error
+        starts = [n for n in range(len(tokens)) if tokens[n : n + 2] == ["use", unit]]
+        return self._parts(tokens[starts[-1] :]) if starts else []
 
     def _base_of(self, feature: Spec) -> Spec:
         specs = (

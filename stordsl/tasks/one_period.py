@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +13,6 @@ from stordsl.data.reading import read
 from stordsl.errors import Code, Location, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.units import HOURS, NO_UNIT
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
 from stordsl.matrix.program import Program
@@ -34,17 +34,16 @@ class OnePeriod:
         self.variables = {x.name: x for x in model.variables if _can_be_given(x)}
         self.values: dict[str, float] = {}  # of those variables
         for given in self.dataset.given:
-            if given.name in self.variables:
-                if not isinstance(given.value, float):
-                    message = f"the picture is of one period, so '{given.name}' needs one number"
-                    raise error(Code.CANNOT_PLOT_HULL, message, "give one", given.at)
+            is_one = isinstance(given.value, float)
+            if given.name in self.dataset.varying or (given.name in self.variables and not is_one):
+                message = f"the picture is of one period, so '{given.name}' needs one number"
+                raise error(Code.CANNOT_PLOT_HULL, message, "give one", given.at)
+            if given.name in self.variables and isinstance(given.value, float):
                 self._give(given.name, given.value)
 
     def make_up_the_rest(self, flows: Sequence[ir.Symbol]) -> None:
         open_params = [x for x in self.model.params if not self._is_given(x.name)]
-        sizes = {x.name for x in self.model.params if x.default is None and _is_a_size(x)}
-        given = (x.value for x in self.dataset.given if x.name in sizes)
-        size = max((each for each in given if isinstance(each, float) and each > 0), default=_SIZE)
+        size = self._size()
         for param in open_params:
             if param.default is None and not param.maps_to:
                 self._make_up(param.name, size if _is_a_size(param) else 1.0)
@@ -91,6 +90,15 @@ class OnePeriod:
         states = (x for x in self.variables.values() if x.timed and x.domain == "continuous")
         return next(states, None)
 
+    def _size(self) -> float:
+        """For made-up powers and energies: like those that are given, and above any start."""
+        given = {x.name: x.value for x in self.dataset.given if isinstance(x.value, float)}
+        sizes = [x for x in self.model.symbols.values() if x.name in given and _is_a_size(x)]
+        needed = (x for x in sizes if isinstance(x, ir.Param) and x.default is None)
+        size = max((given[each.name] for each in needed), default=0) or _SIZE
+        most = max((given[each.name] for each in sizes), default=0)
+        return size if most <= size or size < 0 else 10.0 ** math.ceil(math.log10(most * 1.01))
+
     def _make_up_level(self, level: ir.Variable) -> None:
         # The range of the level is that of a period which ends where it starts.
         low, high = self._extent(
@@ -126,7 +134,8 @@ class OnePeriod:
                 model = _with(model, name, initial=e.Number(value), cyclic=False)
         params = {param.name for param in model.params}
         given = tuple(each for each in self.dataset.given if each.name in params)
-        model = replace(model, params=(_ONE_PERIOD, *model.params))
+        rows = tuple(each for each in model.constraints if not _spans_periods(model, each))
+        model = replace(model, params=(_ONE_PERIOD, *model.params), constraints=rows)
         return build_matrix(bind(model, replace(self.dataset, given=given)), relax=False)
 
     def _extent(self, model: ir.Model, name: str) -> Interval:
@@ -146,8 +155,14 @@ class OnePeriod:
         return [(x, tables[x.name].item()) for x in plain if x.indices in ((), (e.TIME,))]
 
 
-def _is_a_size(param: ir.Param) -> bool:
-    return param.unit not in (None, NO_UNIT, HOURS)
+def _is_a_size(symbol: ir.Symbol) -> bool:
+    return symbol.unit is not None and {name for name, _ in symbol.unit.powers} - {"h"} != set()
+
+
+def _spans_periods(model: ir.Model, row: ir.Constraint) -> bool:
+    """Such as a limit on a day's cycles, or on the last level: it is no rule for one period."""
+    read = (model.symbols[name] for name in ir.names_read(row))
+    return not row.timed and any(x.timed and not isinstance(x, ir.Param) for x in read)
 
 
 def _can_be_given(variable: ir.Variable) -> bool:

@@ -39,6 +39,7 @@ MINE = "storage Mine extends TO {\n  "
         (CASE + "maximize p: battery.|", "level spill stored level_max", "balance price"),
         (CASE + "maximize p: battery.le|\n  var x }", "level", "x"),
         (CASE + "maximize p: sum(t: | \n var x }", "price battery x dt floor", "level param"),
+        (CASE + "use b = BOR { ty po }  maximize p: b.|", "reserve_up", "spill"),
         (CASE + "|\n}", "param constraint add cost", "price storage"),
         (CASE + "param |", "", "price param"),
         (CASE + "param fee: |", "EUR/MWh MW", "price"),

@@ -70,6 +70,10 @@ def test_a_full_storage_cannot_charge_in_the_tight_form():
     assert "cuts off 100%" in hull.as_svg(found)
 
 
+def test_made_up_sizes_leave_room_for_what_is_given():
+    assert plot("TO", "level_min=50").notes[-1].endswith("level_max=100, charge_max=100, level=90")
+
+
 def test_what_is_built_can_be_held():
     found = plot("Line", "capacity_built_max=10 capacity_built=4")
     assert corners(found.basic) == [(0, 0), (0, 4), (4, 0), (4, 4)]
@@ -79,9 +83,10 @@ def test_what_is_built_can_be_held():
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(each.name, marks=[] if each.name in ("TIR", "Line") else pytest.mark.slow)
-        for each in bundled_specs()
-        if each.kind == "storage"
+        pytest.param(name, marks=[pytest.mark.slow] * (name not in ("TIR", "Line", "BOX+EndLevel")))
+        for name in (
+            "BOX+" * (x.kind == "feature") + x.name for x in bundled_specs() if x.kind != "case"
+        )
     ],
 )
 def test_every_storage_has_a_picture_with_no_numbers_given(name):
@@ -102,7 +107,8 @@ def test_every_storage_has_a_picture_with_no_numbers_given(name):
         ("storage S { var a[t] >= 0  var b[t] >= 0  exclusive a, b }", "", "E812"),
         ("TO", "charge_max=0", "E812"),
         ("TO", "level=[1,2]", "E812"),
-        ("TI", "level=6", "E812"),
+        ("TO", "charge_max=[1,2]", "E812"),
+        ("TI", "energy_built=5 level=6", "E812"),
     ],
 )
 def test_no_picture(spec, settings, code):

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import command
+import stordsl
+from tests.support import command, refusal
 
 FILES = {
     "p.csv": "price\n10\n50\n",
@@ -43,6 +44,20 @@ def test_an_input_is_refused_as_the_output(line):
     done = command(*line.split())
     assert (done.exit_code, "E740" in done.stderr) == (2, True)
     assert {name: Path(name).read_text() for name in FILES} == FILES
+
+
+@pytest.mark.parametrize(("data", "name"), [("price=p.csv", "link.csv"), ("p.json", "p.json")])
+def test_save_knows_what_its_result_was_read_from(monkeypatch, data, name):
+    comparison = stordsl.compare("arbitrage", data=data, backend="highs")
+    answers = stordsl.solve("arbitrage", data=data), comparison, comparison.runs[0]
+    monkeypatch.chdir("folder")
+    assert [refusal(each.save, f"../{name}")[0].code for each in answers] == ["E740"] * 3
+    answers[0].save(name)
+
+
+def test_a_spec_is_not_lost_to_the_name_that_it_gets_in_a_folder():
+    Path("folder/base.lp").write_text(FILES["base.stor"])
+    assert "E740" in command("generate", "folder/base.lp", "--target", "lp", "-o", "folder").stderr
 
 
 def test_a_file_that_is_not_read_is_replaced():
