@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -36,22 +37,34 @@ def part_of(path):
     return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
-def imported_parts(tree):
+def imported(tree):
     for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = [(prefix + alias.name).split(".") for alias in node.names]
-            yield from (name[1] for name in names if name[0] == "stordsl" and len(name) > 1)
+            names = (prefix + alias.name for alias in node.names)
+            yield from (name for name in names if name.startswith("stordsl."))
 
 
 def test_imports_go_one_way():
     upward = {
         (str(path.relative_to(ROOT)), part)
         for path, tree in MODULES.items()
-        for part in imported_parts(tree)
+        for part in (name.split(".")[1] for name in imported(tree))
         if RANK[part] > RANK[part_of(path)]
     }
     assert upward == set()
+
+
+def test_no_imports_go_round_in_a_circle():
+    trees = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): tree
+        for path, tree in MODULES.items()
+    }
+    graph = {
+        module: {name if name in trees else name.rpartition(".")[0] for name in imported(tree)}
+        for module, tree in trees.items()
+    }
+    TopologicalSorter(graph).prepare()  # raises with the circle
 
 
 def test_only_the_commands_print_or_exit():
