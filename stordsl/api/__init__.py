@@ -13,7 +13,7 @@ from stordsl.api.results import Comparison, Result
 from stordsl.data.dataset import Selection
 from stordsl.language.syntax import Spec
 from stordsl.solving.protocol import Options
-from stordsl.system.outfile import planning_to_write, recording_inputs
+from stordsl.system.outfile import recording_inputs
 from stordsl.tasks.generating import find_target, generate_study
 from stordsl.tasks.solving import COMPARE_GAP, Method, compare_study, solve_study
 from stordsl.tasks.study import SpecLike, StorageChoice, Study, as_spec, one_or_many
@@ -142,8 +142,7 @@ def tighten(
     from stordsl.proof.tighten import tighten as derive
 
     path = None if output is None else Path(output)
-    with planning_to_write(path):
-        result = derive(as_spec(spec), lifted, time_limit, written_to=path, fixed=fixed)
+    result = derive(as_spec(spec), lifted, time_limit, written_to=path, fixed=fixed)
     save(result, path)
     return result
 
