@@ -256,6 +256,10 @@ class Resolver:
             return self.fail(Code.BAD_PIECEWISE, message, PIECEWISE_FORM, call.at)
         if name not in FUNCTIONS:
             remedy = suggest(name, _CALLS, f"the functions are {', '.join(_CALLS)}")
+            if name in (*SPANS, *CLOCK_PARTS):
+                remedy = f"write 'clock(\"{name}\")' for a number" * (name in CLOCK_PARTS)
+                groups = _CALENDAR_FORM.replace('"day"', quoted(name)) + " for groups of periods"
+                remedy = "; ".join(filter(None, (remedy, groups * (name in SPANS))))
             if name in self.declared:
                 remedy = f"write '{name}[...]' for an index, or '*' for a product"
             return self.fail(Code.BAD_CALL, f"unknown function '{name}'", remedy, call.at)

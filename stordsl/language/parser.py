@@ -14,12 +14,11 @@ from stordsl.errors import Code, Problems, error, limits
 from stordsl.language import syntax_errors
 from stordsl.language.parser_cache import cache_file
 from stordsl.language.syntax import Broken, Definition, Import
-from stordsl.language.syntax_errors import END, FILE_KEYWORDS, STATEMENT_KEYWORDS, STRAY
+from stordsl.language.syntax_errors import END, FILE_KEYWORDS, STATEMENT_KEYWORDS, STRAY, UNRESERVED
 from stordsl.language.tree import SOURCE, Builder, SpecText
 from stordsl.system import resources
 
 _MOST_ERRORS = 200
-_UNRESERVED = {"feature": "FEATURE", "with": "_WITH", "add": "ADD", "cost": "COST"}
 _NO_NAME_FOLLOWS = {"NAME", "NUMBER", "STRING", "RPAR", "RSQB", "LBRACE", "RBRACE", "REPLACE"}
 
 
@@ -76,9 +75,9 @@ def scan(text: str) -> list[Token]:
 def _mark_keywords(tokens: list[Token]) -> None:
     """Makes a keyword of each unreserved word that stands where no name could."""
     for place, (token, following) in enumerate(pairwise(tokens)):
-        is_word = token.type == "NAME" and token in _UNRESERVED and following.isidentifier()
+        is_word = token.type == "NAME" and token in UNRESERVED and following.isidentifier()
         if is_word and (place == 0 or tokens[place - 1].type in _NO_NAME_FOLLOWS):
-            token.type = _UNRESERVED[token]
+            token.type = UNRESERVED[token]
 
 
 class _Reader:

@@ -7,6 +7,7 @@ import difflib
 from lark import Token
 
 from stordsl.errors import Code, Problem, problem
+from stordsl.language.guesses import remedy_for
 from stordsl.language.tree import SpecText
 
 END = "$END"
@@ -18,6 +19,8 @@ STATEMENT_KEYWORDS = frozenset(
     | {"INITIAL", "CYCLIC", "EXCLUSIVE", "CONSTRAINT", "USE", "MINIMIZE", "MAXIMIZE"}
     | {"ADD", "COST"}
 )
+
+UNRESERVED = {"feature": "FEATURE", "with": "_WITH", "add": "ADD", "cost": "COST"}
 
 _WORDS = {
     "NAME": "a name",
@@ -81,7 +84,9 @@ def explain(
     same_line = before.end_line == token.line
     if token.type == END:
         return problem(Code.SYNTAX, "the file ends too early", _expectation(expected, "'}'"), at)
-    if token.isidentifier() and token.type != "NAME" and "NAME" in expected and same_line:
+    is_reserved = token.isidentifier() and token.type != "NAME" and token not in UNRESERVED
+    guessed = remedy_for(tokens, place, expected, keyword_type)
+    if is_reserved and "NAME" in expected and same_line and not guessed:
         remedy = f"if it is meant as a name, choose another, such as '{token}_'"
         return problem(Code.RESERVED_WORD, f"'{token}' is a reserved word", remedy, at)
     shown = token if len(token) < 40 else f"{token[:37]}..."
@@ -89,12 +94,14 @@ def explain(
     remedy = _SPELLINGS.get(before + token) or _SPELLINGS.get(token) or ""
     if before.type == "STRING" and "\n" in before:
         remedy = f"the string that starts on line {before.line} may lack its closing quote"
+    elif guessed:
+        remedy = guessed
     elif token.type == "NAME" and (keyword := _nearest_keyword(token, expected)):
         remedy = f"did you mean '{keyword}'?"
     elif token.type in FILE_KEYWORDS and "DROP" in expected:
         remedy = "close the definition above with '}'"
     elif token.type in ("NAME", "NUMBER", "LPAR") and "TIMES" in expected and same_line:
-        remedy = "put an operator or a comma before it; a product needs '*', a value takes no unit"
+        remedy = "put an operator or a comma before it; a product needs '*', a unit '[...]'"
     if not remedy and keyword_type in _FORMS and "SUM" not in expected:
         form = f"the form is '{_FORMS[keyword_type]}'"
         if "PARAM" not in expected:
@@ -116,12 +123,13 @@ def intended(tokens: list[Token], start: int) -> tuple[str, str]:
 
 def _nearest_keyword(word: str, expected: set[str]) -> str:
     keywords = [name.strip("_").lower() for name in sorted(expected) if name not in _WORDS]
-    keywords = [name for name in keywords if name.upper() in _ALL_KEYWORDS]
+    keywords = [name for name in keywords if name.upper() in _ALL_KEYWORDS and name != word]
     starts = [keyword for keyword in keywords if len(keyword) > 2 and word.startswith(keyword)]
+    starts = [keyword for keyword in starts if keyword not in UNRESERVED]
     return next(iter(difflib.get_close_matches(word[:40].lower(), keywords, 1, 0.7) or starts), "")
 
 
-_ALL_KEYWORDS = STATEMENT_KEYWORDS | FILE_KEYWORDS | {"EXTENDS", "TIGHTENS", "WHERE"}
+_ALL_KEYWORDS = STATEMENT_KEYWORDS | FILE_KEYWORDS | {"EXTENDS", "TIGHTENS", "WHERE", "WITH"}
 
 
 def _expectation(expected: set[str], instead_of_statement: str) -> str:
