@@ -117,6 +117,7 @@ class Curve(Declaration):
     index: str  # of the points; `x_at` and `y_at` read it as an `IndexVar`
     x_at: Expr
     y_at: Expr
+    on_the_left: bool = False  # it was written the other way round
 
 
 @dataclass(frozen=True, kw_only=True)

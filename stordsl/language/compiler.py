@@ -25,7 +25,7 @@ from stordsl.language.piecewise import expand_curves
 from stordsl.language.series import widen
 from stordsl.language.syntax import Initial, Spec
 from stordsl.language.tight.rows import Setting, settle_start
-from stordsl.language.unit_check import check_units, names_a_unit
+from stordsl.language.unit_check import check_units
 
 # Each level of an expression costs a pass several frames.
 _FRAMES_NEEDED = 1000 + 15 * limits.EXPRESSION_DEPTH
@@ -101,8 +101,7 @@ def _draft_in(spec: Spec, setting: Setting) -> Draft:
     sizes.check_written_out(draft)
     check_linearity(draft)
     add_costs(draft)
-    if names_a_unit(spec):
-        check_units(draft, {name for name in restarted if "." in name and name in draft.declared})
+    check_units(draft, spec)
     for unit, each in settings.items():
         if (start := rows_in(spec.storages[unit], each).start) and not storages[
             unit

@@ -18,7 +18,7 @@ from stordsl.language.instantiate import instantiate, own_indices
 from stordsl.language.names import RESERVED, Resolver
 from stordsl.language.piecewise import helper_variables
 from stordsl.language.series import widened
-from stordsl.language.syntax import Argument, Broken, Cyclic, Initial, Spec, Use
+from stordsl.language.syntax import Argument, Broken, Cyclic, DropExclusive, Initial, Spec, Use
 
 _ONLY_IN_CASES = {Use: "a 'use'", ir.Objective: "an objective"}
 _DEFAULT_DT = ir.Param(
@@ -235,6 +235,8 @@ class _Declarer:
                 )
             case ir.Exclusive():
                 self._exclude(statement)
+            case DropExclusive():
+                self._drop_exclusive(statement)
             case Initial() | Cyclic():
                 self._set_rule(statement)
             case Broken(keyword="initial" | "cyclic", name=name):
@@ -264,6 +266,15 @@ class _Declarer:
             )
         elif all(variables):
             self.draft.exclusives.append(exclusive)
+
+    def _drop_exclusive(self, drop: DropExclusive) -> None:
+        found = self.draft.exclusives
+        self.draft.exclusives = [each for each in found if set(each.names) != set(drop.names)]
+        if len(found) == len(self.draft.exclusives) and all(
+            [self.names.lookup(name, drop.at) for name in drop.names]  # noqa: C419
+        ):
+            message = f"no unit has an 'exclusive {', '.join(drop.names)}' to drop"
+            self.report(Code.NOT_INHERITED, message, "name all its variables", drop.at)
 
     def _set_rule(self, rule: Initial | Cyclic) -> None:
         variable = self._series(rule.name, rule)

@@ -38,7 +38,10 @@ def remedy_for(tokens: list[Token], place: int, expected: set[str], keyword_type
         return _IF
     if "add" in (before, token) and (following if token == "add" else token).type == "CONSTRAINT":
         return f"a new constraint needs no 'add'; to change an inherited one, {_ADD}"
-    if (keyword_type == "ADD" and token.type in ("EQUALS", "COMPARATOR")) or before + token == "+=":
+    rest_of_line = "".join(x for x in tokens[place : place + 8] if x.line == token.line)
+    if "+=" in before + rest_of_line or (
+        keyword_type == "ADD" and token in ("=", "<=", ">=", "==")
+    ):
         return _ADD
     if before.type == "NUMBER" and token.type == "NAME" and same_line and _is_a_unit(token):
         unit = token + "".join(tokens[place + 1 : place + 3] if following == "/" else ())

@@ -131,12 +131,11 @@ class _Heir:
         keys = [key for key, names in found.items() if set(names) == set(drop.names)]
         for key in keys:
             del self.slots[key]
-        if not keys:
+        if not keys and all("." in name for name in drop.names):
+            self.slots[object()] = drop  # a unit's, which the case knows once it is compiled
+        elif not keys:
             remedy = f"name one in full: {listed(map(', '.join, found.values()))}"
-            if any("." in name for name in drop.names):
-                remedy = "a unit's is dropped in its storage, or in a feature that the 'use' takes"
-            elif not found:
-                remedy = "remove this statement"
+            remedy = remedy if found else "remove this statement"
             self._lacks(f"'exclusive {', '.join(drop.names)}'", "drop", remedy, drop.at)
 
     def _add(self, addition: Addition) -> None:
@@ -198,8 +197,8 @@ def _with_term(target: Declaration, term: Expr) -> Declaration | None:
             return replace(target, body=plus(body, term))
         case Constraint(sides=(left, right)):
             return replace(target, sides=(left, plus(right, term)))
-        case Curve(y=y):
-            return replace(target, y=plus(y, Negate(term, at=term.at)))
+        case Curve(y=y, on_the_left=on_the_left):
+            return replace(target, y=plus(y, term if on_the_left else Negate(term, at=term.at)))
     return None
 
 
@@ -224,6 +223,8 @@ def _without(gone: set[str], statement: Statement) -> Statement | None:
     """What cannot be dropped by name goes with its variable."""
     if isinstance(statement, Initial | Cyclic) and statement.name.partition(".")[0] in gone:
         return None
+    if isinstance(statement, DropExclusive):
+        return None if gone & {name.partition(".")[0] for name in statement.names} else statement
     if isinstance(statement, Exclusive):
         names = tuple(name for name in statement.names if name.partition(".")[0] not in gone)
         return replace(statement, names=names) if len(names) > 1 else None

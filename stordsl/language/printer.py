@@ -10,6 +10,7 @@ from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import Expr
 from stordsl.language.syntax import (
+    MIRRORED,
     Addition,
     Cyclic,
     Drop,
@@ -160,7 +161,9 @@ def _bare(stated: ir.Statement) -> str:
             return f"constraint {head}{_where(where)}: {expression(e.Compare(sides, operators))}"
         case ir.Curve(where=where, y=y, operator=operator, x=x, index=index):
             points = f"{index}: {expression(stated.x_at)}, {expression(stated.y_at)}"
-            row = f"{expression(y)} {operator} piecewise({expression(x)}, {points})"
+            curve = f"piecewise({expression(x)}, {points})"
+            row = f"{expression(y)} {operator} {curve}"
+            row = f"{curve} {MIRRORED[operator]} {expression(y)}" if stated.on_the_left else row
             return f"constraint {head}{_where(where)}: {row}"
         case Addition(term=term):
             return f"add {head}: {expression(term)}"

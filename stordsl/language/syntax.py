@@ -15,6 +15,7 @@ from stordsl.ir.expressions import Expr, Ref
 from stordsl.ir.model import Declaration, Kind, Statement
 
 SpecKind = Kind | Literal["feature"]
+MIRRORED = {"==": "==", "<=": ">=", ">=": "<="}
 PIECEWISE_FORM = "write 'constraint c[t]: y[t] == piecewise(x[t], k: x_at[k], y_at[k])'"
 
 

@@ -20,7 +20,6 @@ from stordsl.language import syntax
 
 _DOMAINS: dict[str, ir.Domain] = {"var": "continuous", "binary": "binary", "integer": "integer"}
 _LARGEST_UNIT_POWER = 100
-_MIRRORED = {"==": "==", "<=": ">=", ">=": "<="}
 
 
 @dataclass(frozen=True)
@@ -63,12 +62,21 @@ def _head(name: Token, indices: Names, description: Text) -> dict[str, Any]:
 
 def _as_curve(row: e.Compare) -> dict[str, Any] | None:
     """The parts of `y == piecewise(...)`, written either way round."""
-    if len(row.operators) == 1 and (sign := row.operators[0]) in _MIRRORED:
-        for (y, call), operator in ((row.operands, sign), (row.operands[::-1], _MIRRORED[sign])):
+    if len(row.operators) == 1 and (sign := row.operators[0]) in syntax.MIRRORED:
+        for (y, call), operator in (
+            (row.operands, sign),
+            (row.operands[::-1], syntax.MIRRORED[sign]),
+        ):
             if isinstance(call, e.Call) and call.index:
                 x, x_at, y_at = call.arguments
                 points = {"index": call.index, "x_at": x_at, "y_at": y_at}
-                return {"y": y, "operator": operator, "x": x, **points}
+                return {
+                    "y": y,
+                    "operator": operator,
+                    "x": x,
+                    "on_the_left": call is row.operands[0],
+                    **points,
+                }
     return None
 
 

@@ -11,23 +11,27 @@ from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
 from stordsl.ir.units import MONEY, NO_UNIT, Unit, factor
 from stordsl.language.draft import Draft
-from stordsl.language.syntax import Spec
+from stordsl.language.syntax import Initial, Spec
 from stordsl.language.unit_inference import Inference, Inferred, Open
 
 
-def names_a_unit(spec: Spec) -> bool:
+def check_units(draft: Draft, spec: Spec) -> None:
+    """Checks its own statements, and what it gives its units, if it names a unit anywhere."""
     nodes = (n for each in spec.statements for x in expressions_of(each) for n in e.walk(x))
-    declares_one = any(isinstance(each, ir.Declaration) and each.unit for each in spec.statements)
-    return declares_one or any(isinstance(node, e.Number) and node.unit for node in nodes)
-
-
-def check_units(draft: Draft, restarted: set[str]) -> None:
-    """Checks its own statements and what a `use` passed. It gave `restarted` their `initial`."""
+    has_quantities = any(isinstance(node, e.Number) and node.unit for node in nodes)
+    declarations = (each for each in spec.statements if isinstance(each, ir.Declaration))
+    if not (has_quantities or any(each.unit for each in declarations)):
+        return
     if money := _money(draft):
         _rename_money(draft, money)
-    _Checker(draft).run()
-    for name in restarted:
-        draft.declared[name] = _with_converted_start(draft, draft.declared[name])
+    # Where nothing is converted, every number counts as it is written.
+    trial = _Checker(_scratch(draft), literal=True)
+    trial.run()
+    _Checker(draft, literal=not (trial.infer.has_converted or has_quantities)).run()
+    for rule in spec.statements:
+        variable = draft.declared.get(rule.name) if isinstance(rule, Initial) else None
+        if variable and variable.owner:
+            draft.declared[variable.name] = _with_converted_start(draft, variable)
     unit = draft.objective and draft.objective.unit
     if draft.objective and unit and (plain := unit.simplified()) != unit:
         draft.notes.append(
@@ -40,7 +44,7 @@ def check_units(draft: Draft, restarted: set[str]) -> None:
 def _scratch(draft: Draft) -> Draft:
     trial = copy(draft)
     trial.declared, trial.units = dict(draft.declared), dict(draft.units)
-    trial.problems = Problems()
+    trial.problems, trial.notes = Problems(), []
     return trial
 
 
@@ -95,9 +99,9 @@ def _shown(unit: Inferred) -> Unit | None:
 
 
 class _Checker:
-    def __init__(self, draft: Draft, unknown: Unit | None = None) -> None:
+    def __init__(self, draft: Draft, unknown: Unit | None = None, literal: bool = False) -> None:
         self.draft = draft
-        self.infer = Inference(draft, unknown)
+        self.infer = Inference(draft, unknown, literal)
 
     def run(self) -> Inferred:
         """Gives the unit of the objective."""

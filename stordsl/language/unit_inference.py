@@ -11,6 +11,7 @@ from typing import assert_never
 
 from stordsl.errors import Code, Location
 from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
 from stordsl.ir.constants import constant
 from stordsl.ir.expressions import Expr
 from stordsl.ir.functions import FUNCTIONS
@@ -40,8 +41,13 @@ def _brief(expr: Expr) -> str:
 
 
 class Inference:
-    def __init__(self, draft: Draft, unknown: Unit | None = None) -> None:
-        """A unit that holds the name `unknown` is not checked."""
+    def __init__(self, draft: Draft, unknown: Unit | None = None, literal: bool = False) -> None:
+        """A unit that holds the name `unknown` is not checked.
+
+        Beside a ratio in kW/MW, a number is a plain one; if `literal`, it is in kW/MW too.
+        """
+        self.literal = literal
+        self.has_converted = False
         self.draft = draft
         self.unknown = unknown
 
@@ -99,7 +105,8 @@ class Inference:
             return unchanged, next((x for x in reversed(Open) if x in kinds), Open.NUMBERS)
         first, target = measured[0]
         if all(unit == target for _, unit in measured):
-            return unchanged, target
+            return (unchanged, target) if first_decides else self._beside_numbers(found, target)
+        self.has_converted = True
         if not first_decides:
             alike = (each for each in measured if factor(each[1], target))
             first, target = min(alike, key=lambda each: each[1] != each[1].simplified())
@@ -109,6 +116,28 @@ class Inference:
             converted(part, unit, target) if isinstance(unit, Unit) else part
             for part, unit in found
         ), target
+
+    def _beside_numbers(self, found: list[Measured], unit: Unit) -> tuple[tuple[Expr, ...], Unit]:
+        parts, plain = tuple(part for part, _ in found), unit.simplified()
+        if plain == unit or any(map(self._has_its_unit_written, parts)):
+            return parts, unit
+        bare = next((x for x, kind in found if kind is Open.NUMBERS and constant(x) != 0), None)
+        if bare and not self.literal:
+            simpler = (self._in_unit(x, plain) if kind == unit else x for x, kind in found)
+            return tuple(simpler), plain
+        if bare:
+            self.draft.notes.append(
+                f"{bare.at}: '{_brief(bare)}' counts in {unit} here; for one in [{plain}], give it"
+                f" that unit, as in '5 [{plain}]'"
+            )
+        return parts, unit
+
+    def _has_its_unit_written(self, expr: Expr) -> bool:
+        found = self.draft.declared.get(expr.name) if isinstance(expr, e.Ref) else None
+        return isinstance(found, ir.Variable) or (isinstance(found, ir.Param) and not found.derived)
+
+    def _in_unit(self, expr: Expr, unit: Unit) -> Expr:
+        return self.common((e.Number(1.0, unit), expr), first_decides=True)[0][1]
 
     def _can_convert(self, found: list[Measured], first: Expr, target: Unit) -> bool:
         others = [(x, unit) for x, unit in found if isinstance(unit, Unit) and unit != target]
@@ -156,8 +185,7 @@ class Inference:
         measured, unit = self.of(expr)
         if not (isinstance(unit, Unit) and unit != NO_UNIT and factor(unit, NO_UNIT)):
             return measured, unit
-        (_, plain), found = self.common((e.Number(1.0, NO_UNIT), expr), first_decides=True)
-        return plain, found
+        return self._in_unit(measured, NO_UNIT), NO_UNIT
 
     def _count_of_periods(self, expr: Expr) -> Expr:
         count, unit = self._plain_if_it_can_be(expr)

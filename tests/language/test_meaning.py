@@ -34,6 +34,9 @@ param grid[z,t] = [[1, 2, 3], [10, 20, 30]]
         ("sum(t where t == first or p[t] < p[t-1]: t)", 3),
         ("sum(t where not t == 1 and t == 2 or t == 3: t)", 5),
         ("sum(t where 1 < t < 3: t)", 2),
+        ("floor(-1.5) + 10 * ceil(0.2) + 100 * mod(-1, 4)", 308),
+        ("sum(t: if(t > first, p[t-1], 10))", 14),
+        ('sum(g: position(g) * size[next(g)]) + position(previous(zone["b"]))', 15),
         ("sum(g where size[g] != 2: 1 / (size[g] - 2))", -0.5),
     ],
 )

@@ -1,0 +1,93 @@
+"""Numbers with units, and conversion between prefixes."""
+
+from fractions import Fraction
+
+import pytest
+
+from stordsl.ir.units import Unit, factor
+from tests.support import case, optimum, refusal, solve
+
+DATA = """param big: MW = 2  param small: kW = 500  param wait: min = 90  param p[t] = [1, 2, 3, 4]
+param dt[t]: h = 0.75  let thousand = 1000  let by_hand = big * 1000
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "size"),
+    [
+        ("kWh", "MWh", Fraction(1, 1000)),
+        ("TW", "W", 10**12),
+        ("min", "h", Fraction(1, 60)),
+        ("MW", "MWh", None),
+        ("kEUR", "EUR", None),
+    ],
+)
+def test_factor(source, target, size):
+    assert factor(Unit.named(source), Unit.named(target)) == size
+
+
+@pytest.mark.parametrize(
+    ("unit", "expression", "value"),
+    [
+        ("MW", "big + small", 2.5),
+        ("kW", "min(big, small) + 0.1 [MW] + big", 2600),
+        ("kWh", "big * wait", 3000),
+        ("EUR", "0.07 [EUR/kWh] * big * 30 [s] * 120", 140),
+        ("kW", "big * 1000 [kW/MW] + small", 2500),
+        ("kW", "big * 1000 [1] + small", 2000500),
+        ("1", "small / big", 0.25),
+        ("1", "1 - small / big", 0.75),
+        ("EUR", "3 [EUR/kW] * big + 5", 6005),
+        ("1", "p[1 + wait / dt[1]] + 10 * floor(wait / 1 [h])", 13),
+        ("1", "if(0 <= small <= big, 1, 2)", 1),
+        ("1", 'sum(t where clock("hour") >= wait: p[t])', 7),
+        ("1", "4^(30 [min])", 2),
+    ],
+)
+def test_a_value_is_in_its_declared_unit(unit, expression, value):
+    assert optimum(f"{DATA} var x: {unit} >= {expression} minimize o: x") == value
+
+
+def test_arguments_lists_and_a_start_are_converted():
+    body = """param price[t]: EUR/kWh = [0.1, 0.2]  param start: kWh = 300
+      use u = TO { level_max = 1 [GWh], charge_max = [100 [kW], 0.15 [MW]] }
+      initial u.level = start
+      var sold[t]: kW  constraint meter[t]: sold[t] == u.discharge[t] - u.charge[t]
+      maximize o: sum(t: price[t] * sold[t] * dt[t])"""
+    result = solve(body)
+    assert result.objective == pytest.approx(10 + 30)
+    assert result.values["u.level"] == pytest.approx([0.2, 0.05])
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("x == 1000 * big", "count twice"),
+        ("big * 1000 == x", "count twice"),
+        ("big == x / 1000", "count twice"),
+        ("x * 0.001 <= big", "count twice"),
+        ("x == thousand * big", "count twice"),
+        ("x == by_hand", "count twice"),
+        ("x * wait / 60 <= x * dt[1]", "count twice"),
+        ("x + big + 5 <= 0", "could be in kW or in MW"),
+        ("x * 1 [EUR/kW] <= 1 [USD]", "only powers, energies and times"),
+    ],
+)
+def test_what_cannot_be_converted_safely_is_refused(row, words):
+    (problem,) = refusal(case, f"{DATA} var x: kW constraint c: {row} minimize o: x")
+    assert problem.code == "E310"
+    assert words in problem.message + problem.remedy
+
+
+def test_a_spec_that_converts_nothing_keeps_its_numbers_and_gets_a_note():
+    result = solve(f"{DATA} var x: kW constraint c: x / big <= 0.5 maximize o: x")
+    assert result.objective == pytest.approx(1)
+    assert any("'0.5' counts in kW/MW" in note for note in result.notes)
+
+
+def test_an_objective_in_mixed_prefixes_keeps_its_number_and_gets_a_note():
+    body = "param fee: ct/kW = 3  var x: MW >= 2  minimize o: fee * x"
+    result = solve(body)
+    assert result.objective == pytest.approx(6)
+    assert ["1000 [ct]" in note for note in result.notes] == [True]
+    assert optimum(body + " + 0 [ct]") == 6000
