@@ -6,16 +6,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from itertools import compress
+from typing import TYPE_CHECKING, Any
 
-from stordsl.data.dataset import Dataset, Given, Selection, Timeline, Value
+from stordsl.data.dataset import Dataset, Given, Input, Selection, Timeline, Value
 from stordsl.data.members import Offer, Rank, decide, respell
 from stordsl.data.names import Names, Spellings, Target
 from stordsl.errors import Code, Location, error, listed
 from stordsl.ir.model import Index, Model, Param
 
 if TYPE_CHECKING:
-    from stordsl.data.time.spacing import Periods
+    from stordsl.data.time.axis import Axis
 
 # A key that stands for each member of its index, until the members are known.
 EVERY = "\0"
@@ -29,7 +30,7 @@ class Collector:
         self.notes: list[str] = []
         self._given: list[Given] = []
         self._offers: dict[str, list[Offer]] = defaultdict(list)
-        self._periods: dict[str, list[Periods]] = {}  # by the param whose values they label
+        self._inputs: list[Input] = []
         self._timeline: Timeline | None = None
         self._once: dict[str, Location] | None = None
         self._members: dict[str, tuple[str, ...]] = {}
@@ -40,31 +41,25 @@ class Collector:
         other = Collector(self.model, self.selection)
         other.notes, other._given = list(self.notes), list(self._given)
         other._offers.update((index, list(each)) for index, each in self._offers.items())
-        other._periods = {name: list(each) for name, each in self._periods.items()}
+        other._inputs = list(self._inputs)
         other._timeline = self._timeline
         return other
 
     def give(
         self,
         target: Target,
-        value: Value,
+        value: Any,
         at: Location,
         member_at: Mapping[str, Location] | None = None,
     ) -> None:
-        """Takes a param's value. Its timestamps, if any, follow through `label`."""
+        """Takes a param's value. A `Series` may stand in it for each series."""
         self._claim(target, at)
         places = dict(member_at or {})
         for member in reversed(target.members):
             value = {member: value}
             places.setdefault(member, at)
-        if _is_whole(value):
-            self._periods.pop(target.name, None)
         self._given.append(Given(target.name, value, at, places))
         self._mention(value, target.declared.indices, places, at)
-
-    def label(self, name: str, periods: Periods | None) -> None:
-        if periods:
-            self._periods.setdefault(name, []).append(periods)
 
     def offer(self, index: str, rank: Rank, members: Mapping[str, Location], at: Location) -> None:
         self._offers[index].append(Offer(rank, members, at))
@@ -83,6 +78,7 @@ class Collector:
                 self.give(target, given.value, given.at, given.member_at)
         self._timeline = self._timeline or dataset.timeline
         self.notes.extend(dataset.notes)
+        self._inputs += dataset.inputs
 
     @contextmanager
     def each_name_once(self) -> Iterator[None]:
@@ -94,26 +90,31 @@ class Collector:
         finally:
             self._once = outer
 
-    def dataset(self) -> Dataset:
+    def dataset(self, frame: Axis | None = None) -> Dataset:
+        """With a `frame`, the series are laid on its periods."""
         indices = [given for index in self.model.indices if (given := self._settle(index))]
-        params = [self._with_known_members(given) for given in self._in_effect()]
-        varying = frozenset(given.name for given in params if self._varies(given))
-        timeline = self._timeline
-        if self._periods:
-            from stordsl.data.time.spacing import common_timeline
+        params, timeline, notes, inputs = self._given, self._timeline, self.notes, self._inputs
+        last = {each.name: at for at, each in enumerate(params) if _is_whole(each.value)}
+        in_effect = [at >= last.get(each.name, 0) for at, each in enumerate(params)]
+        if self.selection != Selection() or any(_holds_series(each.value) for each in params):
+            from stordsl.data.series import Layout
 
-            periods = [each for several in self._periods.values() for each in several]
-            timeline = common_timeline(periods, self.model, params, self.notes)
-        return Dataset((*indices, *params), timeline, tuple(dict.fromkeys(self.notes)), (), varying)
-
-    def _in_effect(self) -> list[Given]:
-        """All that was given, but a series for a plain param that a later value replaces."""
-        last = {each.name: at for at, each in enumerate(self._given) if _is_whole(each.value)}
-        return [
-            given
-            for at, given in enumerate(self._given)
-            if at >= last.get(given.name, 0) or not self._varies(given)
+            layout = Layout(self.model, list(compress(params, in_effect)), self.selection, frame)
+            params = list(map(layout.laid_out, params, in_effect))
+            timeline, notes = layout.timeline or timeline, [*notes, *layout.notes]
+            inputs = [*inputs, *layout.inputs()]
+        # A series for a plain param leaves no trace once a later value replaces it.
+        pairs = zip(params, in_effect, strict=True)
+        params = [
+            self._with_known_members(g) for g, counts in pairs if counts or not self._varies(g)
         ]
+        return Dataset(
+            (*indices, *params),
+            timeline,
+            tuple(dict.fromkeys(notes)),
+            tuple({each.name: each for each in inputs}.values()),
+            frozenset(given.name for given in params if self._varies(given)),
+        )
 
     def _varies(self, given: Given) -> bool:
         param = self.model.symbols[given.name]
@@ -143,7 +144,12 @@ class Collector:
             level += [inner for part in lists for inner in part]
 
     def _settle(self, index: Index) -> Given | None:
-        offer = decide(index, self._offers[index.name])
+        offers = self._offers[index.name]
+        maps = (param for param in self.model.params if param.maps_to == index.name)
+        if index.members is None and any(param.timed for param in maps):
+            # Groups of periods go in the order of time, which keys do not tell.
+            offers = [each for each in offers if each.rank == Rank.LIST]
+        offer = decide(index, offers)
         members = tuple(offer.members) if offer else index.members or ()
         self._members[index.name] = members
         self._spellings[index.name] = Spellings(members)
@@ -179,6 +185,12 @@ class Collector:
 
 def _is_whole(value: Value) -> bool:
     return not isinstance(value, dict) or EVERY in value
+
+
+def _holds_series(value: object) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_holds_series, value.values() if isinstance(value, dict) else value))
+    return hasattr(value, "axis")
 
 
 def _depth(value: Value) -> int:

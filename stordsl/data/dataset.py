@@ -32,11 +32,13 @@ class Timeline:
     """The timestamps of the periods."""
 
     labels: Sequence[str]
-    # From each period's start to the next, clock changes aside; None if there is no telling.
+    # Each period's length; None if there is no telling. Where only `dt` explains uneven steps,
+    # the last period has none.
     hours: NDArray[np.float64] | None
     at: Location
     # When each period starts, on the wall clock that the file writes; None if it has no dates.
     starts: NDArray[np.datetime64] | None = None
+    instants: NDArray[np.datetime64] | None = None  # the same in UTC, if the file tells its zone
 
 
 @dataclass(frozen=True)

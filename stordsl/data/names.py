@@ -92,6 +92,8 @@ class Names:
         raise self.unknown(text, at)
 
     def whole(self, declared: Settable) -> Target:
+        if declared.widened:  # data gives it as it was declared
+            return Target(replace(declared, indices=declared.indices[:-1]), (), may_vary=True)
         return Target(declared, (), isinstance(declared, Param) and self.model.may_vary(declared))
 
     def target(self, text: str, at: Location) -> Target:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from stordsl.data.collector import Collector
 from stordsl.data.dataset import Dataset, Selection
 from stordsl.data.names import quoted
-from stordsl.data.values.jsonfile import give_json
 from stordsl.data.values.objects import Route, give_all, is_pandas
 from stordsl.data.values.settings import ASSIGNMENT, give_setting
-from stordsl.errors import Code, Location, Problem, StorError, error, limits
+from stordsl.errors import Code, Location, Problem, StorError, error
 from stordsl.ir.model import Model
-from stordsl.system.textfile import expanded, read_text
 
 _FORMS = "NAME=FILE#COLUMN, a JSON file, a table, a workbook or a folder"
 
@@ -31,6 +30,20 @@ def read(
     values by name, a pandas table, or a `Dataset`. `settings` are texts as `--set` takes them.
     """
     return gather(Collector(model, selection), data, settings).dataset()
+
+
+def read_alongside(model: Model, dataset: Dataset, data: object) -> Dataset:
+    """`data`, with its series on the periods of `dataset`, which they must cover."""
+    from stordsl.data.series import frame_of
+
+    timeline = dataset.timeline
+    other = gather(Collector(model), data).dataset(frame_of(timeline) if timeline else None)
+    if timeline and other.timeline and len(other.timeline.labels) != len(timeline.labels):
+        count = len(other.timeline.labels)
+        message = f"these series give {count:,} periods, but the study has {len(timeline.labels):,}"
+        remedy = "cover all its periods and no shorter ones, or cut it with --from and --to"
+        raise error(Code.SERIES_DO_NOT_JOIN, message, remedy, other.given[-1].at)
+    return other
 
 
 def gather(into: Collector, data: object = None, settings: Sequence[str] = ()) -> Collector:
@@ -82,15 +95,11 @@ def _give_text(into: Collector, text: str) -> None:
         )
     assignment = ASSIGNMENT.fullmatch(text)
     # A file may have `=` in its name; a param never has a slash in its own.
-    is_path = not assignment or os.path.lexists(text) or "/" in assignment[1].partition("[")[0]
-    if is_path and text.lower().endswith(".json"):
-        give_json(into, read_text(expanded(text), limits.DATA_BYTES), text)
-        return
+    name = assignment[1].partition("[")[0] if assignment else ""
 
     from stordsl.data.params import files
 
-    if assignment and not is_path:
-        at = Location(f"--data {text}")
-        files.give_named(into, into.names.target(assignment[1], at), assignment[2], at)
+    if assignment and not os.path.lexists(text) and not re.search(r"[/#{*]", name):
+        files.give_named(into, assignment[1], assignment[2], Location(f"--data {text}"))
     else:
         files.give_path(into, text)

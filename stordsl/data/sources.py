@@ -1,1 +1,1 @@
-from stordsl.data.tables.containers import split_reference as split_reference
+from stordsl.data.tables.reference import split_reference as split_reference

@@ -44,7 +44,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
             size = os.fstat(file.fileno()).st_size
             chunks: list[bytes] = []
             # A pipe does not tell its size, so count as well.
-            while size <= most_bytes and (chunk := file.read(_CHUNK)):
+            while size <= most_bytes and (chunk := file.read(_CHUNK if chunks else size + 1)):
                 chunks.append(chunk)
                 size = max(size, sum(map(len, chunks)))
     except (OSError, ValueError) as fault:
@@ -83,10 +83,10 @@ def unreadable(path: Path, fault: Exception) -> StorError:
     )
 
 
-def decode(raw: bytes, file: str) -> tuple[str, str]:
-    """The text, and the code page if it had to be guessed."""
+def decode(raw: bytes, file: str, stated: str = "") -> tuple[str, str]:
+    """The text, and the code page if it had to be guessed. An unknown one is a `LookupError`."""
     guessed = ""
-    if encoding := _unicode_encoding(raw):
+    if encoding := stated or _unicode_encoding(raw):
         text = _decode_strictly(raw, encoding, file)
     elif _CONTROL.search(raw):
         raise _not_text(file)
@@ -120,8 +120,9 @@ def _unicode_encoding(raw: bytes) -> str:
 def _decode_strictly(raw: bytes, encoding: str, file: str) -> str:
     try:
         return raw.decode(encoding)
-    except UnicodeDecodeError as fault:
-        line = raw[: fault.start].decode(encoding, "replace").count("\n") + 1
+    except UnicodeError as fault:
+        start = getattr(fault, "start", 0)
+        line = raw[:start].decode(encoding if start else "ascii", "replace").count("\n") + 1
         message = f"the file starts as {encoding} text, but this line is not"
         raise error(
             Code.NOT_TEXT, message, "save it again as UTF-8", Location(file, line)

@@ -29,7 +29,8 @@ def test_units_in_a_wide_table(top):
     write("demand.csv", top.format("MW") + "\n1,1,2\n2,3,4\n")
     assert values("demand.csv")["demand"] == {"north": [1, 3], "south": [2, 4]}
     write("demand.csv", top.format("kW") + "\n1,1,2\n2,3,4\n")
-    assert refusal("demand.csv").code == "E517"
+    assert values("demand.csv")["demand"] == {"north": [0.001, 0.003], "south": [0.002, 0.004]}
+    assert values("demand=demand.csv")["demand"] == {"north": [1, 3], "south": [2, 4]}
     assert "nothing is converted" in notes("demand=demand.csv")
 
 
@@ -49,7 +50,7 @@ def test_starts_are_compared_as_instants(first, second, differ):
     for name, (header, hour, zone) in (("price", first), ("inflow", second)):
         rows = [f"2024-07-01 0{hour + k}:00{zone},1" for k in (0, 1)]
         write(f"{name}.csv", "\n".join([f"{header},{name}", *rows]))
-    assert ("paired in order" in notes(["price.csv", "inflow.csv"])) == differ
+    assert ("paired" in notes(["price.csv", "inflow.csv"])) == differ
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def days(header, *numbers, dates=("01-01", "01-02", "01-03")):
 
 def timeline(data):
     dataset = read(MODEL, data)
-    assert not dataset.notes
+    assert all("outside the table" in note for note in dataset.notes)
     labels = dataset.timeline.labels
     assert values(data)["price"] == [n + 0.5 for n in range(len(labels))]
     return labels[-1], set(dataset.timeline.hours.tolist())
@@ -29,8 +29,9 @@ def timeline(data):
 )
 def test_the_hour_is_known_by_its_contents(header, day):
     assert timeline(days(header, day, day)) == (f"2024-01-02 {day[-1]}", {1})
-    for wrong in (day[::-1], [day[2], *day[:2], *day[3:]], day[:7] + day[8:]):
-        assert refusal(days(header, wrong, day)).code == "E521"
+    assert values(days(header, day[::-1], day))["price"][:24] == [23.5 - n for n in range(24)]
+    assert values(days(header, [day[2], *day[:2], *day[3:]], day))["price"][:3] == [1.5, 2.5, 0.5]
+    assert refusal(days(header, day[:7] + day[8:], day)).code == "E521"
 
 
 def test_two_nodes_are_no_half_hours():
@@ -74,7 +75,7 @@ def test_a_quarter_of_the_year_is_no_part_of_an_hour():
     [
         (SPRING, [1, 2, *DAY[3:]], True),
         (SPRING, DAY[:14] + DAY[15:], False),
-        (SPRING, [2, 1, *DAY[3:]], False),
+        (SPRING, [1, 1, *DAY[3:]], False),
         (AUTUMN, [1, 2, "02X", *DAY[2:]], True),
         (AUTUMN, [1, 2, 25, *DAY[2:]], True),
         (AUTUMN, [*DAY, 25], True),
@@ -108,10 +109,11 @@ def test_a_date_may_stand_only_in_its_first_row():
     ("header", "form"),
     [("Hour", "{:02}-{:02}"), ("Product", "{:02}-{:02}"), ("Hour", "H{1}"), ("Hour", "{1}")],
 )
-def test_a_summary_below_the_hours_is_refused(header, form):
+def test_a_summary_below_the_hours_is_skipped(header, form):
     rows = [f"{form.format(n - 1, n)},5" for n in DAY]
-    problem = refusal(price("\n".join([f"{header},price", *rows, "Baseload,5", "Peakload,5"])))
-    assert (problem.code, problem.at.line) == ("E510", 26)
+    dataset = read(MODEL, price("\n".join([f"{header},price", *rows, "Baseload,5", "Peakload,5"])))
+    assert len(dataset.given[0].value) == 24
+    assert "skipped lines 26-27 ('Baseload 5')" in dataset.notes[0]
 
 
 def test_the_only_column_of_numbers_holds_the_values():

@@ -93,6 +93,7 @@ def test_a_setting_comes_after_the_data():
         pd.Series([1, 2]),
         pd.Series([1, 2], index=[7, 20], dtype="Int64"),
         pd.Series([1.0, 2.0], index=HOURS),
+        pd.Series([2.0, 1.0], index=HOURS[::-1]),
         pd.Series([1, 2], index=HOURS.to_period()),
         pd.DataFrame({"spot": [1, 2]}, index=HOURS),
         pd.DataFrame({"when": HOURS, "spot": [1, 2]}),
@@ -152,7 +153,7 @@ def test_a_datetime_index_labels_the_periods():
         ({1, 2}, "E508"),
         (pd.Series([1, None]), "E508"),
         (pd.Series([1, None], index=HOURS), "E511"),
-        (pd.Series([1, 2], index=HOURS[::-1]), "E521"),
+        (pd.Series([1, 2], index=HOURS[[0, 0]]), "E521"),
         (pd.Series([], index=HOURS[:0]), "E514"),
         (pd.DataFrame({"a": [1], "b": [2]}), "E515"),
     ],
@@ -179,7 +180,7 @@ from stordsl.data.reading import read
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
 read(compile_spec(load_spec("arbitrage")), {data})
-print(*{{"pandas", "openpyxl", "dateutil", "charset_normalizer"}} & set(sys.modules))
+print(*{{"pandas", "openpyxl", "pyarrow", "dateutil", "charset_normalizer"}} & set(sys.modules))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.strip() == ""

@@ -5,7 +5,6 @@ import pytest
 
 from stordsl.binding.bind import bind
 from stordsl.data.reading import read
-from stordsl.errors import StorError
 from tests.data.support import MODEL, moments, price, refusal, values, write
 
 
@@ -58,7 +57,7 @@ def test_each_spelling_gives_the_spacing_and_shows_a_hole(spelling):
         (["31. März 2023", "1. April 2023", "2. April 2023"], {24}),
         (["1704067200", "1704069000", "1704070800"], {0.5}),
         (["45292", "45292.04167", "45292.08333"], {1}),
-        (["Dec-23", "Jan-24", "Feb-24"], {744}),
+        (["Dec-23", "Jan-24", "Feb-24"], {744, 696}),
         (["2024-01", "2024-02", "2024-03"], {744, 696}),
         (["2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00"], {24}),
         (["01/02/2024", "01/03/2024", "01/04/2024"], {24}),
@@ -110,8 +109,8 @@ def test_periods_labelled_by_their_end_may_change_clocks():
         ("2024-03-31", "0134", (), "time (UTC)", "E521", 4),
         ("2024-10-20", "01223", (), "time", "E521", 5),
         ("2024-10-27", "012223", (), "time", "E521", 6),
-        ("2024-01-01", "3210", (), "time", "E521", 3),
-        ("2024-01-01", "012435", (), "time", "E521", 5),
+        ("2024-01-01", "4310", (), "time", "E521", 3),
+        ("2024-01-01", "012425", (), "time", "E521", 6),
         ("2024-03-24", "0123", (2,), "time", "E511", 4),
         ("2024-03-31", "01234", (3,), "MTU (CET/CEST)", "E511", 5),
         ("2024-03-31", "01234", (2, 3), "time", "E511", 5),
@@ -170,10 +169,9 @@ def test_unknown_spellings_label_the_periods_with_a_note():
     assert "not read as dates" in dataset.notes[0]
 
 
-def test_quarter_hours_need_dt():
+def test_quarter_hours_give_dt():
     data = table(naive(moments("2024-01-01", 4, 15)))
-    with pytest.raises(StorError, match=r"--set dt=0\.25"):
-        bind(MODEL, read(MODEL, data))
+    assert bind(MODEL, read(MODEL, data)).params["dt"].tolist() == [0.25]
     assert bind(MODEL, read(MODEL, data, ["dt=0.25"])).periods == 4
 
 
@@ -183,9 +181,9 @@ def test_uneven_periods_need_a_dt_that_matches():
     assert refusal(data, "dt=1").at.line == refusal(data, "dt=[1,1,1,1]").at.line == 5
 
 
-def test_series_must_agree_on_their_spacing():
+def test_series_paired_by_row_must_agree_on_their_spacing():
     hourly = table(["2024-01-01 00:00", "2024-01-01 01:00"])
-    write("inflow.csv", "time,x\n2024-01-01 00:00,1\n2024-01-01 00:15,1\n")
+    write("inflow.csv", "time,x\n2019-01-01 00:00,1\n2019-01-01 00:15,1\n")
     assert refusal([hourly, "inflow.csv"]).code == "E522"
     write("inflow.csv", "time,x\n2019-01-01 00:00,1\n2019-01-01 01:00,1\n")
     assert "paired in order" in read(MODEL, [hourly, "inflow.csv"]).notes[0]

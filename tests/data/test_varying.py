@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from stordsl.binding.bind import bind
 from stordsl.data.reading import read
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import spec_from_text
@@ -71,3 +72,18 @@ def test_tables_for_a_fleet(text, expected):
 def test_periods_start_on_the_clock_of_the_file(text):
     starts = read(MODEL, price(text)).timeline.starts
     assert starts.astype(str).tolist() == ["2024-01-31T23:00:00", "2024-02-01T00:00:00"]
+
+
+def test_keys_do_not_order_the_groups_of_periods():
+    spec = """case days {
+      index d
+      param day[t] in d
+      param quota[d] = 0
+      var x[t] >= 0
+      minimize m: sum(t: x[t] * quota[day[t]])
+    }"""
+    model = compile_spec(spec_from_text(spec))
+    data = [write("x.csv", "time,day\n02:00,b\n01:00,a\n00:00,a\n"), {"quota": {"b": 1, "a": 4}}]
+    instance = bind(model, read(model, data))
+    assert instance.members["d"] == ("a", "b")
+    assert instance.params["quota"].tolist() == [4, 1]

@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.collector import EVERY
-from stordsl.data.dataset import Value
 from stordsl.data.names import Target, quoted
+from stordsl.data.params.units import Conversion
+from stordsl.data.series import Series
 from stordsl.data.tables.cells import Kind, is_missing
+from stordsl.data.tables.stamps import HOUR
 from stordsl.data.tables.table import Table
+from stordsl.data.time.axis import Axis, Rows
 from stordsl.data.time.columns import TimeColumns
-from stordsl.data.time.periods import read_periods
-from stordsl.data.time.spacing import Periods
+from stordsl.data.time.numbered import unused_notes
+from stordsl.data.time.periods import read_axis
 from stordsl.errors import Code, Location, error
 from stordsl.ir.expressions import TIME
 
@@ -29,16 +32,16 @@ class Column:
     place: int
     target: Target
     member: Mapping[str, str] = field(default_factory=dict)  # by index: what its header names
+    conversion: Conversion = field(default_factory=Conversion)
 
 
 @dataclass
 class Part:
     """What a table gives one target."""
 
-    value: Value
+    value: Any  # a `Value`, with a `Series` for each series
     at: Location
     member_at: dict[str, Location]
-    periods: Periods | None = None
     notes: Sequence[str] = ()
 
 
@@ -57,8 +60,9 @@ def first_places(table: Table, place: int) -> dict[str, Location]:
     return {member: table.at(row, place) for member, row in rows.items()}
 
 
-def column_numbers(table: Table, place: int) -> NDArray[np.float64]:
-    """The column's numbers, with NaN for the cells that hold none."""
+def column_numbers(table: Table, column: Column) -> NDArray[np.float64]:
+    """The column's numbers in its param's unit, with NaN for the cells that hold none."""
+    place, factor = column.place, column.conversion.factor
     if table.kind(place) == Kind.STAMP:
         message = f"{table.title(place)} holds dates or times, which are no values"
         raise error(Code.BAD_CELL, message, "name a column of numbers", table.header_at(place))
@@ -69,12 +73,18 @@ def column_numbers(table: Table, place: int) -> NDArray[np.float64]:
         remedy = "name a column of numbers, or fill this one"
         raise error(Code.BAD_CELL, f"{table.title(place)} {found}", remedy, table.at(0, place))
     lines = table.lines
-    if lines[-1] - lines[0] >= len(lines) and len(table.places) == 1:
+    if lines[-1] - lines[0] >= len(lines) and len(table.places) == 1 and not table.files:
         line = next(line + 1 for line, following in pairwise(lines) if following > line + 1)
         remedy = "write a number there, or delete the row if no value is missing"
         at = Location(table.file, line, place + 1)
         raise error(Code.BAD_CELL, f"{table.title(place)} is empty here", remedy, at)
-    return numbers
+    return numbers if factor == 1 else numbers * factor.numerator / factor.denominator
+
+
+def _is_same(one: object, other: object) -> bool:
+    if isinstance(one, Series) and isinstance(other, Series):
+        return one is other or np.array_equal(one.values, other.values, one.values.dtype == float)
+    return one == other
 
 
 class Entries:
@@ -85,7 +95,7 @@ class Entries:
     ) -> None:
         self._table, self._keys, self._columns = table, keys, columns
         numeric = [column for column in columns if not column.target.takes_members]
-        self._numbers = {column.place: column_numbers(table, column.place) for column in numeric}
+        self._numbers = {column.place: column_numbers(table, column) for column in numeric}
         self._groups = self._group(bool(time))
         varying = {column.target for column in columns if self._is_a_series(column, bool(time))}
         self._columns = columns = [
@@ -98,8 +108,10 @@ class Entries:
         # One row of settings, such as `dt` beside a capacity, is not a horizon of one period.
         self._has_series = bool(time) or not (keys or (len(table.rows) == 1 and not all(timed)))
         series = [column.place for column, is_timed in zip(columns, timed, strict=True) if is_timed]
-        self._periods = self._read_periods(time, series) if time and series else None
-        self._check_numbers()
+        self._axis = self._read_axis(time, series) if time and series else None
+        if series and self._has_series and not time and "time" not in table.reference.options:
+            table.notes.extend(unused_notes(table, {*time.places, *(c.place for c in columns)}))
+        self._check_numbers(series if self._has_series else ())
 
     def parts(self) -> dict[Target, Part]:
         parts: dict[Target, Part] = {}
@@ -108,7 +120,7 @@ class Entries:
         for column in self._columns:
             target, at = column.target, self._table.header_at(column.place)
             if target not in parts:
-                parts[target] = Part(0.0, at, {}, self._periods if TIME in target.axes else None)
+                parts[target] = Part(0.0, at, {})
                 for axis in target.axes:
                     parts[target].member_at.update(keyed_at.get(axis, {}))
             member_at = parts[target].member_at
@@ -125,9 +137,9 @@ class Entries:
         if not column.target.may_vary or (column.target.axes and not has_time):
             return False
         numbers = self._numbers[column.place]
-        return any((numbers[rows] != numbers[rows[0]]).any() for rows in self._groups.values())
+        return any((numbers[rows[1:]] != numbers[rows[0]]).any() for rows in self._groups.values())
 
-    def _group(self, has_time: bool) -> dict[_Key, NDArray[np.intp]]:
+    def _group(self, has_time: bool) -> dict[_Key, Rows]:
         table = self._table
         if not self._keys:
             return {(): np.arange(len(table.rows))}
@@ -144,46 +156,44 @@ class Entries:
             rows.append(row)
         return {key: np.array(rows) for key, rows in groups.items()}
 
-    def _read_periods(self, time: TimeColumns, series: Sequence[int]) -> Periods | None:
-        """The first group's periods, which all others must share. Drops skipped clock hours."""
-        table = self._table
-        first, *others = self._groups.values()
-        self._check_same_periods(time, first, others)
-        blank = np.ones(len(first), dtype=bool)
-        for place in filter(self._numbers.__contains__, series):
-            for rows in self._groups.values():
-                blank &= np.isnan(self._numbers[place][rows])
-        empty = [
-            period
-            for period in np.flatnonzero(blank).tolist()
-            if all(is_missing(table.cells(place)[first[period]]) for place in series)
-        ]
-        periods = read_periods(table.take(first.tolist()) if others else table, time, empty)
-        if periods and periods.rows is not None:
-            self._groups = {key: rows[periods.rows] for key, rows in self._groups.items()}
-        return periods
+    def _read_axis(self, time: TimeColumns, series: Sequence[int]) -> Axis | None:
+        """The first group's periods, which all others must share. Puts each group in order."""
+        table, axis = self._table, None
+        empty = np.ones(len(table.rows), dtype=bool)
+        for place in series:
+            if place in self._numbers:
+                empty &= np.isnan(self._numbers[place])
+        for row in np.flatnonzero(empty).tolist():
+            empty[row] = all(is_missing(table.cells(place)[row]) for place in series)
+        used = [*self._keys.values(), *(column.place for column in self._columns)]
+        known: dict[object, Axis | None] = {}  # most groups have the same cells
+        for key, rows in self._groups.items():
+            own = table.take(rows.tolist()) if len(self._groups) > 1 else table
+            cells = (*(tuple(own.cells(place)) for place in time.used), empty[rows].tobytes())
+            if cells not in known:
+                known[cells] = read_axis(own, time, used, empty[rows])
+            if (found := known[cells]) is not None:
+                axis = axis or found
+                self._groups[key] = rows[found.rows]
+                self._check_same_periods(axis, found, self._groups[key], time.used[0])
+        return axis
 
-    def _check_same_periods(
-        self, time: TimeColumns, first: NDArray[np.intp], others: Sequence[NDArray[np.intp]]
-    ) -> None:
-        table = self._table
-        for place in (*time.stamp, time.counter, time.part, time.label):
-            for rows in others if place is not None else ():
-                assert place is not None
-                cells = table.cells(place)
-                for own, model in zip_longest(rows.tolist(), first.tolist()):
-                    if own is None or model is None or cells[own] != cells[model]:
-                        line = table.lines[first[-1] if model is None else model]
-                        message = f"this member's periods differ from those of line {line}"
-                        remedy = "give each member a row for every period, in the same order"
-                        at = table.at(rows[-1] if own is None else own, place)
-                        raise error(Code.BROKEN_TIME_AXIS, message, remedy, at)
+    def _check_same_periods(self, first: Axis, own: Axis, rows: Rows, place: int) -> None:
+        pairs = zip_longest(own.labels, first.labels) if own is not first else ()
+        for period, (label, model) in enumerate(pairs):
+            if label != model:
+                line = first.at(min(period, len(first) - 1)).line
+                message = f"this member's periods differ from those of line {line}"
+                at = self._table.at(int(rows[min(period, len(own) - 1)]), place)
+                remedy = "give each member a row for every period"
+                raise error(Code.BROKEN_TIME_AXIS, message, remedy, at)
 
-    def _check_numbers(self) -> None:
+    def _check_numbers(self, series: Sequence[int]) -> None:
+        """The cells of `series` are left until it is known which periods count."""
         used = np.zeros(len(self._table.rows), dtype=bool)
         for rows in self._groups.values():
             used[rows] = True
-        gaps = {place: np.isnan(numbers) & used for place, numbers in self._numbers.items()}
+        gaps = {p: np.isnan(each) & used for p, each in self._numbers.items() if p not in series}
         if bad := [(int(np.argmax(gap)), place) for place, gap in gaps.items() if gap.any()]:
             raise self._table.bad_cell(*min(bad))
 
@@ -196,25 +206,46 @@ class Entries:
             for member in path:
                 branch = branch.setdefault(member, {})
             value = self._value(column, rows)
-            if not np.array_equal(branch.setdefault(last, value), value):
+            if not _is_same(branch.setdefault(last, value), value):
                 raise self._varies(column, int(rows[0]))
 
-    def _value(self, column: Column, rows: NDArray[np.intp]) -> Any:
-        is_series = TIME in column.target.axes and self._has_series
-        values: list[Any]
+    def _value(self, column: Column, rows: Rows) -> Any:
         if column.target.takes_members:
             cells = self._table.cells(column.place)
-            values = [str(cells[row]) for row in rows.tolist()]
-            if is_series:
-                return values
-        elif is_series:
-            return self._numbers[column.place][rows]
+            values = np.array([str(cells[row]) for row in rows.tolist()], object)
         else:
-            values = self._numbers[column.place][rows].tolist()
-        for row, value in zip(rows.tolist(), values, strict=True):
-            if value != values[0]:
-                raise self._varies(column, row)
-        return values[0]
+            values = self._numbers[column.place][rows]
+        if TIME in column.target.axes and self._has_series:
+            return self._series(column, rows, values)
+        if column.conversion.per_hour:
+            raise self._needs_lengths(column)
+        first = values.tolist()[0]
+        if len(others := np.flatnonzero(values != first)):
+            raise self._varies(column, int(rows[others[0]]))
+        return first
+
+    def _series(self, column: Column, rows: Rows, values: NDArray[Any]) -> Series:
+        table, place, conversion = self._table, column.place, column.conversion
+        if conversion.per_hour:
+            if self._axis is None or self._axis.lengths is None:
+                raise self._needs_lengths(column)
+            values = values * HOUR / self._axis.lengths
+        title = table.header[place] or str(place + 1) * (len(table.places) > 1)
+        unit = str(column.target.declared.unit) if conversion.changes else conversion.unit
+        return Series(
+            values,
+            self._axis,
+            lambda period: table.bad_cell(int(rows[period]), place),
+            table.file if table.reference.file else "",
+            str(title),
+            unit,
+            conversion.is_amount,
+        )
+
+    def _needs_lengths(self, column: Column) -> Exception:
+        message = f"{column.conversion.unit} becomes a power only where the periods have lengths"
+        remedy = "give the table a time column"
+        return error(Code.COLUMN_UNIT, message, remedy, self._table.header_at(column.place))
 
     def _varies(self, column: Column, row: int) -> Exception:
         name, axes = column.target.name, column.target.axes

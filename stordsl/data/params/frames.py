@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -64,7 +63,7 @@ def _by_position(into: Collector, target: Target, frame: Any, at: Location) -> P
     series = Target(target.declared, ("",) * (len(target.declared.indices) - 1))
     tables = [_table(into, frame[[name]], (TIME,), at) for name in frame.columns]
     parts = [layouts.param_part(series, table, {}) for table in tables]
-    return Part([part.value for part in parts], at, {}, parts[0].periods if parts else None)
+    return Part([part.value for part in parts], at, {})
 
 
 def _is_default(index: Any) -> bool:
@@ -121,6 +120,4 @@ def _cells(values: Any) -> list[str]:
 def _plain(value: object) -> object:
     if value is pd.NaT or value is pd.NA:
         return None
-    if isinstance(value, Decimal):
-        return float(value)
     return value.item() if isinstance(value, np.generic) else value

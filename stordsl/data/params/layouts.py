@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from stordsl.data.collector import Collector
 from stordsl.data.members import Rank
 from stordsl.data.names import Names, Target, folded
-from stordsl.data.params.choice import named_column, only_column
+from stordsl.data.params.choice import only_column
 from stordsl.data.params.entries import (
     Column,
     Entries,
@@ -19,18 +20,20 @@ from stordsl.data.params.entries import (
     first_places,
     key_cells,
 )
-from stordsl.data.params.suspect_values import first_value_notes
-from stordsl.data.params.units import check_unit, is_unit_of, unit_fault, without_unit
+from stordsl.data.params.suspect_values import suspect_notes
+from stordsl.data.params.units import conversion, without_unit
 from stordsl.data.tables.cells import Kind, names_time
 from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.picking import named_column
 from stordsl.data.tables.stamps import has_clock
 from stordsl.data.tables.table import Table
+from stordsl.data.tables.units import is_unit, units_in
 from stordsl.data.time.columns import time_columns
 from stordsl.errors import Code, Problem, StorError, error
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
 
-_WITH_UNIT = re.compile(r"([^\[(]+)(?:\[([^\]]*)\]|\(([^)]*)\))")
+_ENTRY = re.compile(r"[^\[( ]+\[([^\]]*)\]")
 
 
 def give_table(into: Collector, table: Table) -> None:
@@ -41,12 +44,20 @@ def give_table(into: Collector, table: Table) -> None:
     columns: dict[Target, Column] = {}
     problems: list[Problem] = []
     for place in table.places:
-        if place not in time.places and place not in keys.values():
+        if place in (*time.places, *keys.values()) or (
+            place in table.picked and place not in named
+        ):
+            continue
+        if place not in named and named and _holds_remarks(into.names, table, place):
+            table.notes.append(
+                f"{table.file}: {table.title(place)} names no param, and is not read"
+            )
+        else:
             try:
                 target = _target(into.names, table, place)
                 if target in columns:
                     raise _twice(table, place, columns[target].place)
-                columns[target] = Column(place, target)
+                columns[target] = _column(table, place, target, "any")
             except StorError as fault:
                 problems += fault.problems
     if problems:
@@ -58,13 +69,13 @@ def give_table(into: Collector, table: Table) -> None:
     offer_keys(into, table, keys, alone=not time)
     for column, (target, part) in zip(columns.values(), parts.items(), strict=True):
         give_part(into, target, part)
-        if TIME in target.axes:
-            into.notes += first_value_notes(table, column.place)
+        if TIME in target.axes and not target.takes_members:
+            into.notes += suspect_notes(table, column.place)
+    into.notes += table.notes
 
 
 def give_part(into: Collector, target: Target, part: Part) -> None:
     into.give(target, part.value, part.at, part.member_at)
-    into.label(target.name, part.periods)
     into.notes += part.notes
 
 
@@ -82,6 +93,7 @@ def give_members(into: Collector, index: Target, table: Table, wanted: str) -> N
         place = only_column(table, (), index.name, numeric=False) if own is None else own
     Entries(table, {index.name: place}, time_columns(table, table.places), [])  # finds repeats
     into.list_members(index, first_places(table, place), table.header_at(place))
+    into.notes += table.notes
 
 
 def param_keys(names: Names, target: Target, table: Table) -> dict[str, int]:
@@ -96,23 +108,25 @@ def param_keys(names: Names, target: Target, table: Table) -> dict[str, int]:
 
 
 def param_part(
-    target: Target, table: Table, keys: dict[str, int], wanted: str = "", strict: bool = False
+    target: Target, table: Table, keys: dict[str, int], wanted: str = "", converts: str = ""
 ) -> Part:
     """One param, from the `wanted` column, the only one, or one for each member.
 
-    A header in another unit gives a note, or if `strict` an error.
+    `converts` is as `conversion` takes it.
     """
     free = [axis for axis in target.axes if axis != TIME and axis not in keys]
-    chosen = [named_column(table, wanted)] if wanted else []
+    chosen = (
+        [table.across[0] + 1] if table.across else [named_column(table, wanted)] if wanted else []
+    )
     keys = {axis: place for axis, place in keys.items() if place not in chosen}
     own = [p for p in table.places if folded(table.header[p]) == folded(target.name)]
     time = time_columns(table, [*keys.values(), *chosen, *own], has_values=bool(chosen or own))
-    others = {*time.places, *keys.values()}
+    others = {*time.places, *keys.values(), *table.picked}
     rest = [place for place in table.places if place not in others]
     if target.may_vary and free and not keys and len(table.rows) > 1:
         # A column of a fleet's table goes by member, unless its rows are plainly periods.
         is_wide = not (chosen or own) and sum(map(table.holds_numbers, rest)) > 1
-        if is_wide or (time.stamp and any(map(has_clock, table.sample(time.stamp[-1])))):
+        if is_wide or any(has_clock(cell) for place in time.used for cell in table.sample(place)):
             target = target.over_time()
     has_rows = TIME in target.axes or keys or (len(table.rows) == 1 and len(rest) > 1)
     is_wide = len(free) == 1 and has_rows and any(table.header) and not (chosen or own)
@@ -125,26 +139,57 @@ def param_part(
     else:
         place = (chosen or [only_column(table, others, target.name, not target.takes_members)])[0]
         columns = [Column(place, target)]
+    said = len(table.notes)
+    columns = [_column(table, c.place, target, converts, c.member) for c in columns]
+    del table.notes[said + 3 :]
     if free and not keys and TIME not in target.axes and not columns[0].member:
-        part = _in_row_order(target, table, columns[0].place)
+        part = _in_row_order(table, columns[0])
     else:
         [part] = Entries(table, keys, time, columns).parts().values()
-    units = [note for c in columns for note in check_unit(target.declared, table, c.place, strict)]
     if TIME in target.axes and not target.takes_members:
-        notes += first_value_notes(table, columns[0].place)
-    part.notes = [*notes, *units[:3]]
+        notes += [note for column in columns for note in suspect_notes(table, column.place)][:3]
+    part.notes = [*table.notes, *notes]
     return part
 
 
 def is_name(names: Names, header: str) -> bool:
-    return bool(names.find(re.split(r"[\[(]", header)[0]))
+    return bool(names.find(bare_name(names, header)))
 
 
-def _in_row_order(target: Target, table: Table, place: int) -> Part:
+def bare_name(names: Names, header: str) -> str:
+    """`load`, of `load [kW]`, `load[north]` or `load_kW`."""
+    name = re.split(r"[\[(]", header)[0]
+    for unit in units_in(name)[-1:] if not names.find(name) else ():
+        if unit.end() == len(name.rstrip()):
+            return re.sub(r"(?:[ _]in)?[ _,]*$", "", name[: unit.start()])
+    return name
+
+
+def _column(
+    table: Table, place: int, target: Target, converts: str, member: Mapping[str, str] | None = None
+) -> Column:
+    column = Column(place, target, member or {})
+    if target.takes_members:
+        return column
+    declared = target.declared
+    is_entry = bool(target.members) or table.header[place].endswith(f"[{TIME}]")
+    converts = "plain" if is_entry and converts == "any" else converts
+    return replace(column, conversion=conversion(declared, table, place, converts))
+
+
+def _holds_remarks(names: Names, table: Table, place: int) -> bool:
+    """Whether the column holds no numbers, and its header is no slip for a name."""
+    header = table.header[place]
+    is_slip = names.unknown(header, table.header_at(place)).problems[0].remedy.startswith("did you")
+    return not table.holds_numbers(place) and not is_slip and header not in names.model.symbols
+
+
+def _in_row_order(table: Table, column: Column) -> Part:
+    target, place = column.target, column.place
     at = table.header_at(place)
     if target.takes_members:
         return Part(list(map(str, key_cells(table, place))), at, first_places(table, place))
-    numbers = column_numbers(table, place)
+    numbers = column_numbers(table, column)
     if np.isnan(numbers).any():
         raise table.bad_cell(int(np.argmax(np.isnan(numbers))), place)
     return Part(numbers, at, {})
@@ -194,17 +239,17 @@ def _target(names: Names, table: Table, place: int) -> Target:
         )
     if not is_name(names, header):
         raise names.unknown(header, at, advice)
-    if not (parts := _WITH_UNIT.fullmatch(header)):
-        return names.target(header, at)
-    declared, unit = names.resolve(parts[1], at), parts[2] or parts[3] or ""
-    if is_unit_of(declared, unit):
-        return names.whole(declared)
+    declared = names.resolve(bare_name(names, header), at)
+    entry = _ENTRY.fullmatch(header)
     has_members = len(declared.indices) > declared.timed
-    if parts[2] and (unit == TIME or (has_members and not parts[1].endswith(" "))):
+    if (
+        entry
+        and not is_unit(entry[1])
+        and entry[1] != str(declared.unit)
+        and (entry[1] == TIME or has_members)
+    ):
         return names.target(header, at)
-    if declared.unit is None:
-        return names.whole(declared)
-    raise unit_fault(declared, table, place, unit)
+    return names.whole(declared)
 
 
 def _twice(table: Table, place: int, earlier: int) -> StorError:

@@ -6,20 +6,31 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from enum import Enum
+from functools import lru_cache
 
 from stordsl.data.members import member_text
 from stordsl.data.tables.numbers import Stored, is_number
 from stordsl.data.tables.stamps import is_stamp
+from stordsl.data.tables.units import is_unit, units_in
 
 _MISSING = re.compile(
     r"[\W_]*|n[./]? ?[aevd]\.?|k\. ?a\.|nan|nat|<na>|[-+]?inf(?:inity)?|null|none|nil|missing"
     r"|no data|error|tbd|#[a-z/0]+[!?]|#n/?[av]",
     re.IGNORECASE,
 )
-_MEASURE = r"(?:[€$£%]|eur|euro|usd|gbp|chf|[dns][koe]k|ct|[kmg]wh?|p\.?u\.?|h|utc|ces?t)"
-_UNIT = re.compile(rf"(?:in )?{_MEASURE}(?: ?/ ?\w+)*|\[.*\]|\(.*\)", re.IGNORECASE)
-_NAMES_UNIT = re.compile(r"[€$£]|\b(?:eur|usd|[kmg]wh?)\b", re.IGNORECASE)
+# A slip such as `12.5x` or `1O` is a bad value, not a name.
+_NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d+|=.*", re.DOTALL)
+_IN_BRACKETS = re.compile(r"\[.*\]|\(.*\)|utc|ces?t", re.IGNORECASE)
+PERIODS_IN_A_DAY = (24, 48, 96, 288)
+HOUR_SPAN = re.compile(r"([01]?[0-9]|2[0-4])\s?[-–]\s?([01]?[0-9]|2[0-4])")
+# A letter or a star marks the hour that comes twice in autumn.
+_NUMBERED = re.compile(
+    r"(?:he?|hr|hour|hora|ora|stunde|q|p|sp|period|interval)?[\s_]?([0-9]{1,3})(?:[.,]00?)?"
+    r"\s?[abx*]?",
+    re.IGNORECASE,
+)
 _TIME_HEADER = re.compile(
     r"(?:(?:start|local|delivery|settlement|utc)[ _]?)?"
     r"(?:t|date|time|date[ _/]?time|time[ _]?(?:stamp|step)|snapshot|mtu|hours?|hr|period|step"
@@ -37,6 +48,7 @@ class Kind(Enum):
     MISSING = "missing"
 
 
+@lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
     if is_number(cell):
         return Kind.NUMBER
@@ -57,12 +69,27 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
-def is_unit(cell: str) -> bool:
-    return bool(_UNIT.fullmatch(cell))
+def is_word(cell: str) -> bool:
+    return kind_of(cell) == Kind.TEXT and not _NEARLY_NUMBER.fullmatch(cell)
 
 
-def names_unit(cell: str) -> bool:
-    return bool(_NAMES_UNIT.search(cell))
+def holds_units(row: Iterable[str]) -> bool:
+    """Whether a row below a header gives the columns' units."""
+    cells = [cell.strip() for cell in row]
+    filled = [cell for cell in cells if cell not in ("", "-")]
+    if not filled or any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in filled):
+        return False
+    # Where the time column has no unit, the others may describe theirs.
+    return all(
+        is_unit(cell) or _IN_BRACKETS.fullmatch(cell) or (not cells[0] and units_in(cell))
+        for cell in filled
+    )
+
+
+def period_number(cell: str) -> int | None:
+    """The number of a period that is written as `3`, `02X`, `HE 3` or `03 - 04`."""
+    match = _NUMBERED.fullmatch(cell) or HOUR_SPAN.fullmatch(cell)
+    return int(match[1]) if match else None
 
 
 def names_time(header: str) -> bool:
@@ -79,6 +106,8 @@ def cell_text(value: object) -> str:
     """A typed value, from a workbook or from pandas, as a cell."""
     if value is None:
         return ""
+    if isinstance(value, Decimal):
+        value = float(value)
     if isinstance(value, float | int) and not isinstance(value, bool):
         text = member_text(float(value)) if isinstance(value, float) else str(value)
         return Stored(text) if text[-1].isdigit() else text

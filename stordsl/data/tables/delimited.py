@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from itertools import compress, islice
 
 from stordsl.data.names import quoted
-from stordsl.data.tables.cells import is_unit, names_unit
 from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.reference import Reference
 from stordsl.data.tables.stamps import is_stamp
 from stordsl.data.tables.table import Grid, check_size, spread
+from stordsl.data.tables.units import is_unit, units_in
 from stordsl.errors import Code, Location, error
 
 # A tie goes to the earlier one: commas and spaces also stand inside numbers.
@@ -24,18 +25,27 @@ _SAMPLE_WIDTH = 2000
 _Row = tuple[str, ...]
 
 
-def read_grid(text: str, file: str, several_columns: bool = False) -> Grid:
-    """`several_columns` settles whether `1,5` alone on each line is one number or two."""
+def read_grid(
+    text: str, file: str, reference: Reference, kept: Sequence[int] | None, several_columns: bool
+) -> Grid:
+    """`kept` numbers the lines, if some were left out.
+
+    `several_columns` settles whether `1,5` alone on each line is one number or two.
+    """
     check_size(file, text.count("\n"), 1)
     lines = text.replace("\ufeff", "").replace("\u200b", "").split("\n")
     if declared := _DECLARED.fullmatch(lines[0]):
         delimiter, lines[0] = declared[1].replace('"', ","), ""
-    else:
-        delimiter = _delimiter(lines, file, several_columns)
+    if stated := reference.options.get("delimiter"):
+        delimiter = {"tab": "\t", "space": " ", "none": ""}.get(stated, stated)
+    elif not declared:
+        delimiter = _delimiter(lines, file, reference, several_columns)
     if delimiter:
         widest = max(line.count(delimiter) for line in lines) if len(text) > 100_000 else 0
         check_size(file, len(lines), widest + 1)
     rows, numbers = _rows(lines, delimiter, file)
+    if kept and len(kept) >= len(lines):
+        numbers = [kept[line - 1] for line in numbers[: len(rows)]]
     filled = [bool("".join(row).strip()) for row in rows]
     if not delimiter and not any(line.startswith('"') and line != '""' for line in lines[1:]):
         # This is how pandas writes a missing value, which must not pass for an empty row.
@@ -82,7 +92,7 @@ def _unquoted(line: str) -> str:
     return text[1:-1].replace('""', '"') if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
-def _delimiter(lines: list[str], file: str, several_columns: bool) -> str:
+def _delimiter(lines: list[str], file: str, reference: Reference, several_columns: bool) -> str:
     sample = [line[:_SAMPLE_WIDTH] for line in spread([line for line in lines if line.strip()])]
     present = [mark for mark in _DELIMITERS if any(mark in line.strip(" ") for line in sample)]
     best = max(present, key=lambda mark: _score(sample, mark), default="")
@@ -94,7 +104,7 @@ def _delimiter(lines: list[str], file: str, several_columns: bool) -> str:
     if best and _score(from_first, best)[0] > sum(map(_digits, lone)):
         return best
     if any(re.fullmatch(r'[^",]+,[^"]+', line) and is_number(line.strip()) for line in lines):
-        return "," if _commas_divide(lines, file, several_columns) else ""
+        return "," if _commas_divide(lines, file, reference, several_columns) else ""
     # A header of several names over single values: the other columns are empty.
     above = sample[: len(sample) - len(from_first)][-1:]
     return next((mark for mark in "\t;," if above and mark in above[0].strip()), "")
@@ -127,14 +137,18 @@ def _digits(text: str) -> int:
     return sum(map(str.isdigit, text))
 
 
-def _commas_divide(lines: list[str], file: str, several_columns: bool) -> bool:
+def _commas_divide(
+    lines: list[str], file: str, reference: Reference, several_columns: bool
+) -> bool:
     """Decides for a file whose lines, such as `1,5`, could each be one number."""
+    if "decimal" in reference.options:
+        return reference.options["decimal"] == "."
     first = next(row for row, line in enumerate(lines) if is_number(_unquoted(line)))
     header = next((line.strip() for line in reversed(lines[:first]) if line.strip()), "")
     values = [line.strip() for line in islice(lines, first, None) if is_number(line.strip())]
     name, comma, rest = header.partition(",")
     # `Price, EUR/MWh` and `"Price, net"` are one name.
-    ends_in_unit = is_unit(rest.strip()) and rest.startswith(" ") and not names_unit(name)
+    ends_in_unit = is_unit(rest.strip()) and rest.startswith(" ") and not units_in(name)
     if comma and not ends_in_unit and not re.fullmatch(r'"[^"]*"', header):
         return True
     if any("," not in line or _ONLY_IN_ONE_NUMBER.search(line) for line in values):
@@ -148,7 +162,7 @@ def _commas_divide(lines: list[str], file: str, several_columns: bool) -> bool:
     if header and not (counts and len(header.split()) > 2):
         return False
     message = f"{quoted(values[0])} may be one number, or columns divided by a comma"
-    remedy = "add a header line that names each column, or a first line 'sep=;' for one column"
-    raise error(
-        Code.AMBIGUOUS, message, f"{remedy} or 'sep=,' for several", Location(file, first + 1)
-    )
+    remedy = "add a header line that names each column"
+    remedy += reference.advice("it is one number", delimiter="none", decimal=",")
+    remedy += reference.advice("they are columns", delimiter=",")
+    raise error(Code.AMBIGUOUS, message, remedy, Location(file, first + 1))

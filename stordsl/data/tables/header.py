@@ -1,37 +1,40 @@
-"""Finding the header of a grid, below any titles, without ever losing a row of data."""
+"""Finding the table in a grid, and its header. Every row that is left out is reported."""
 
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, repeat
 
 from stordsl.data.names import folded, quoted
+from stordsl.data.tables.across import time_run, upright
 from stordsl.data.tables.cells import (
     Kind,
     carried_on,
-    is_unit,
+    holds_units,
+    is_word,
     kind_of,
     names_time,
-    names_unit,
     usual_kind,
 )
+from stordsl.data.tables.frame import (
+    main_block,
+    skipped_note,
+    without_footer,
+    without_interruptions,
+)
 from stordsl.data.tables.numbers import is_number
+from stordsl.data.tables.picking import matching_names, picked
 from stordsl.data.tables.table import Grid, Table, spread
+from stordsl.data.tables.units import units_in
 from stordsl.errors import Code, Location, StorError, error
 
 _MOST_TITLES = 200
 _TYPED = (Kind.NUMBER, Kind.STAMP)
-# A slip such as `12.5x` or `1O` is a bad value, not a name.
-_NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d+|=.*", re.DOTALL)
-_SUMMARY = re.compile(
-    r"(?:(?:\w+ )?totals?|total (?:fleet|all|year|day)|tota[al]l|totale|totalt|sum|summe|suma|summa"
-    r"|gesamt|insgesamt|average|avg\.?|mean|mittelwert|durchschnitt|moyenne|gemiddelde|promedio)"
-    r" ?(?:\(.*\)|\[.*\])?:?",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -42,31 +45,71 @@ class Expected:
     hint: str = ""  # the param that a column is for
     is_name: Callable[[str], object] = lambda _: False
     required: bool = False  # then even a row of numbers is a header
+    unit: str = ""  # of that param
     rows_stand_alone: bool = False  # then a last row called `mean` spoils no series
+    turns: Callable[[Sequence[str]], bool] = lambda _: False  # whether time may run across a header
+
+    def score(self, row: Sequence[str]) -> int:
+        """How much the row looks like the header: 4 for each exact name."""
+        wanted = [folded(text) for text in (self.column, self.hint) if text]
+        score = 0
+        for cell in filter(None, row):
+            if folded(cell) in wanted or self.is_name(cell) or names_time(cell):
+                score += 4
+            elif any(text in folded(cell) for text in wanted) or units_in(cell):
+                score += 1
+        return score
 
 
-def find_table(grid: Grid, expected: Expected) -> Table:
-    if not grid.rows:
-        raise error(Code.NO_DATA, "there is no data here", "check the file", Location(grid.file))
+def find_table(whole: Grid, expected: Expected) -> Table:
+    """The table, with only the rows that the grid's reference picks."""
+    if not whole.rows:
+        raise error(Code.NO_DATA, "there is no data here", "check the file", Location(whole.file))
+    grid = whole
+    is_framed = whole.lines[0] > 0 and not expected.rows_stand_alone
+    if is_framed:
+        names = [*whole.reference.picks, *[expected.column] * (not expected.column.isdigit())]
+        grid = without_footer(main_block(whole, partial(_naming, list(filter(None, names)))))
     top = _Top(grid, expected)
-    row = top.header_row()
+    row, run = top.header_row()
     start = top.body_start(row)
-    header = top.names(row, start)
     if start == len(grid.rows):
         at = Location(grid.file, grid.lines[-1])
         raise error(Code.NO_DATA, "no row of data follows the header", "check the file", at)
-    stop = len(grid.rows) - (not expected.rows_stand_alone and _has_end_mark(grid.rows[start:]))
-    rows = grid.rows[start:stop]
-    widths = set(map(len, rows))
-    padded = [*header, *[""] * (max(widths) - len(header))]
-    line = 0 if row is None else grid.lines[row]
-    has_units = row is not None and start > row + 1
-    table = Table(grid.file, rows, grid.lines[start:stop], grid.delimiter, padded, line, has_units)
+    header, rows = top.names(row, start), grid.rows[start:]
+    table = Table(
+        grid.file,
+        rows,
+        grid.lines[start:],
+        grid.delimiter,
+        [*header, *[""] * (max(map(len, rows)) - len(header))],
+        0 if row is None else grid.lines[row],
+        row is not None and start > row + 1,
+        reference=grid.reference,
+    )
+    if is_framed:
+        table = without_interruptions(table, () if row is None else grid.rows[row])
+        above = [] if row is None else grid.lines[row - top.is_second_header(row) : start]
+        table.notes[:0] = skipped_note(whole, [*above, *table.lines])
+    table = replace(table, remarks=[*whole.remarks, *_remarks(whole, table)])
     if grid.delimiter:
-        _check_widths(table, len(header), widths)
-    if not expected.rows_stand_alone:
-        _check_no_total(table)
-    return table
+        _check_widths(table, len(header), bool(run))
+    return picked(upright(table, run, expected.column, expected.unit) if run else table)
+
+
+def _naming(names: Sequence[str], header: Sequence[str]) -> int:
+    cells = dict(enumerate(_stripped(header)))
+    return sum(bool(matching_names(cells, name)) for name in names)
+
+
+def _remarks(grid: Grid, table: Table) -> list[str]:
+    """The cells above the header and below the last row."""
+    first = bisect_left(grid.lines, table.header_line or table.lines[0])
+    last = bisect_right(grid.lines, table.lines[-1])
+    rows = [_stripped(row) for row in (*grid.rows[:first][:50], *grid.rows[last:][-50:])]
+    # `Unit,kWh` is one remark; a date is one of its own.
+    dates = [cell for row in rows for cell in row if kind_of(cell) == Kind.STAMP]
+    return [*(", ".join(filter(None, row)) for row in rows), *dates]
 
 
 class _Top:
@@ -86,11 +129,29 @@ class _Top:
             self._rows.append(cells := [*_stripped(row), *[""] * (width - len(row))])
             fitting = self._fitting(cells)
             # One date or number alone may be a title; a second is data with empty cells.
-            partly_filled += bool(fitting) and not any(map(_is_word, cells))
+            partly_filled += bool(fitting) and not any(map(is_word, cells))
             if partly_filled > 1 or (0 < fitting == len(self._typed) and self._is_wide(cells)):
                 break
 
-    def header_row(self) -> int | None:
+    def header_row(self) -> tuple[int | None, range]:
+        """The header, and the places at which time runs across it."""
+        grid, stated = self._grid, self._grid.reference.options.get("header", "")
+        if stated == "none":
+            return None, range(0)
+        if stated and int(stated) not in grid.lines[:-1]:
+            raise grid.reference.fault("header", f"line {stated} is empty, or heads no table")
+        given = [grid.lines.index(int(stated))] if stated else [0] * (not grid.lines[0])
+        if given:
+            width = len(self._rows[0])
+            self._rows = [[*_stripped(row), *[""] * width] for row in grid.rows[: given[0] + 2]]
+        for row in given or range(min(len(self._rows), len(grid.rows) - 1)):
+            if self._expected.turns(self._rows[row]) and (run := time_run(grid.rows[row])):
+                below = _stripped(grid.rows[row + 1])
+                if sum(map(is_number, below[run[0] : run[-1] + 1])) * 2 > len(run):
+                    return row, run
+        return given[0] if given else self._likely_header(), range(0)
+
+    def _likely_header(self) -> int | None:
         rows = self._rows
         if not self._typed:
             return self._header_of_text()
@@ -108,23 +169,24 @@ class _Top:
             titles = (r for r, row in enumerate(rows) if not self._is_title(row))
             return next(titles, 0)
         below = rows[header + 1] if header + 1 < len(rows) and self._typed else []
-        return header + 1 + self._holds_units(below)
+        return header + 1 + holds_units(below)
 
     def names(self, header: int | None, start: int) -> list[str]:
         if header is None:
             return []
         names = [" ".join(name.split()) for name in self._grid.rows[header]]
-        if self._is_second_header(header):
+        if self.is_second_header(header):
             groups = carried_on(self._rows[header - 1])
             pairs = zip(chain(groups, repeat("")), names, strict=False)
             counts = Counter(names)
             names = [f"{group} {n}".strip() if n and counts[n] > 1 else n for group, n in pairs]
         if start > header + 1:
-            units = [unit.strip("[]()") for unit in self._rows[header + 1]] + [""] * len(names)
+            units = [re.sub(r"^[\[(](.*)[\])]$", r"\1", unit) for unit in self._rows[header + 1]]
+            units += [""] * len(names)
             names = [f"{n} [{u}]" if n and u else n for n, u in zip(names, units, strict=False)]
         return names
 
-    def _is_second_header(self, row: int) -> bool:
+    def is_second_header(self, row: int) -> bool:
         """Whether the row repeats a name, as in `Price,Price`, below one that tells them apart."""
         if not row or Kind.STAMP not in self._typed.values():  # else it may be bad values
             return False
@@ -133,12 +195,12 @@ class _Top:
             return False
         places = [place for place, kind in self._typed.items() if kind == Kind.NUMBER]
         names = [own[place] for place in places if own[place]]
-        return len(set(names)) < len(names) and sum(_is_word(above[p]) for p in places) > 1
+        return len(set(names)) < len(names) and sum(is_word(above[p]) for p in places) > 1
 
     def _header_of_text(self) -> int | None:
         wide = [r for r, row in enumerate(self._rows) if self._is_wide(row)] or [0]
-        best = max(wide, key=lambda r: self._score(self._rows[r]))
-        return best if self._score(self._rows[best]) else wide[0]
+        best = max(wide, key=lambda r: self._expected.score(self._rows[r]))
+        return best if self._expected.score(self._rows[best]) else wide[0]
 
     def _best_of(self, wordy: list[int]) -> int | None:
         """Of several rows of words, one is the header: above it titles, below it bad values."""
@@ -147,33 +209,23 @@ class _Top:
         if not wide:
             return None
         last = wide.pop()
-        if wide[-1:] == [last - 1] and self._holds_units(rows[last]):
+        if wide[-1:] == [last - 1] and holds_units(rows[last]):
             last = wide.pop()
-        if self._is_second_header(last):
+        if self.is_second_header(last):
             return last
         rivals = [r for r in wide if self._is_wide(rows[r])]
-        best = max([last, *reversed(rivals)], key=lambda r: self._score(rows[r]))
-        if best != last and self._score(rows[best]) >= 4:
+        best = max([last, *reversed(rivals)], key=lambda r: self._expected.score(rows[r]))
+        if best != last and self._expected.score(rows[best]) >= 4:
             return best
         is_apart = not rivals or lines[last] - lines[rivals[-1]] > last - rivals[-1]
         is_comment = rivals and rows[rivals[-1]][0].startswith("#")
-        if is_apart or is_comment or self._score(rows[last]) or len(self._typed) > 1:
+        if is_apart or is_comment or self._expected.score(rows[last]) or len(self._typed) > 1:
             return last
         cell = rows[last][min(self._typed)]
         message = f"{quoted(cell)} may be the header below a title, or a value that is no number"
-        remedy = "if it is the header, name it after '#' or put an empty line above it"
+        advice = self._grid.reference.advice("it is the header", header=lines[last])
+        remedy = f"mend it if it is a value{advice}"
         raise error(Code.AMBIGUOUS, message, remedy, Location(self._grid.file, lines[last]))
-
-    def _score(self, row: Sequence[str]) -> int:
-        """How much the row looks like the expected header: 4 for each exact name."""
-        wanted = [folded(text) for text in (self._expected.column, self._expected.hint) if text]
-        score = 0
-        for cell in filter(None, row):
-            if folded(cell) in wanted or self._expected.is_name(cell) or names_time(cell):
-                score += 4
-            elif any(text in folded(cell) for text in wanted) or names_unit(cell):
-                score += 1
-        return score
 
     def _fitting(self, row: Sequence[str]) -> int:
         return sum(kind_of(row[place]) == kind for place, kind in self._typed.items())
@@ -182,24 +234,20 @@ class _Top:
         return sum(bool(row[place]) for place in self._used) * 2 > len(self._used)
 
     def _is_wordy(self, row: Sequence[str]) -> bool:
-        words = [row[place] for place in self._typed if _is_word(row[place])]
+        words = [row[place] for place in self._typed if is_word(row[place])]
         if not self._fitting(row):
             return bool(words)
         # Members may be numbers, as in `time,101,102`.
         has_stamp = any(kind_of(cell) == Kind.STAMP for cell in row)
-        return not has_stamp and any(names_time(w) or self._score([w]) >= 4 for w in words)
+        return not has_stamp and any(names_time(w) or self._expected.score([w]) >= 4 for w in words)
 
     def _is_title(self, row: Sequence[str]) -> bool:
         filled = [place for place, cell in enumerate(row) if cell]
-        if len(filled) != 1 or not _is_word(row[filled[0]]):
+        if len(filled) != 1 or not is_word(row[filled[0]]):
             return False
         if len(self._used) > 1:  # but `,price` is a header: pandas leaves its index unnamed
-            return filled[0] <= self._used[0] and self._score(row) < 4
+            return filled[0] <= self._used[0] and self._expected.score(row) < 4
         return filled[0] not in self._used
-
-    def _holds_units(self, row: Sequence[str]) -> bool:
-        cells = [cell for cell in row if cell and cell != "-"]
-        return bool(cells) and all(is_unit(cell) and not is_number(cell) for cell in cells)
 
     def _is_numbered(self, first: int) -> bool:
         """Whether a first row of whole numbers names the columns, as years or buses do."""
@@ -229,7 +277,7 @@ class _Top:
     def _is_partly_numbered(self, first: int) -> bool:
         """Whether a first row such as `base,2030` names the columns."""
         cells = [self._rows[first][place] for place in self._typed]
-        words, wanted = list(filter(_is_word, cells)), folded(self._expected.column)
+        words, wanted = list(filter(is_word, cells)), folded(self._expected.column)
         if not words or any(kind_of(cell) == Kind.STAMP for cell in cells):
             return False
         if len(words) * 2 > len(cells) or (wanted and wanted in map(folded, cells)):
@@ -238,7 +286,10 @@ class _Top:
 
     def _header_or_values(self, row: int) -> StorError:
         message = "this row may be the header, or the first values"
-        remedy = "name the column by its header, or add a header of words above the values"
+        advice = self._grid.reference.advice
+        remedy = "add a header of words above the values"
+        remedy += advice("it is the header", header=self._grid.lines[row])
+        remedy += advice("they are values", header="none")
         return error(
             Code.AMBIGUOUS, message, remedy, Location(self._grid.file, self._grid.lines[row])
         )
@@ -248,22 +299,14 @@ def _stripped(row: Sequence[str]) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _is_word(cell: str) -> bool:
-    return kind_of(cell) == Kind.TEXT and not _NEARLY_NUMBER.fullmatch(cell)
-
-
-def _has_end_mark(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether a lone `*` closes a table of several columns, as in OMIE's files."""
-    return len(rows) > 1 and "".join(rows[-1]).strip() == "*" and sum(map(bool, rows[-2])) > 2
-
-
-def _check_widths(table: Table, named: int, widths: set[int]) -> None:
+def _check_widths(table: Table, named: int, may_be_short: bool) -> None:
     """A row with a cell too many or too few may have shifted."""
+    widths = set(map(len, table.rows))
     if named and max(widths) > named:
         for row, cells in enumerate(table.rows):
             if "".join(cells[named:]).strip():
                 raise _shifted(table, row, f"the header has {named}")
-    if len(widths) > 1:
+    if len(widths) > 1 and not may_be_short:
         numeric = [place for place in table.places if table.kind(place) == Kind.NUMBER]
         needed = max(numeric, default=0) + 1
         short = [row for row, cells in enumerate(table.rows) if len(cells) < needed]
@@ -280,11 +323,3 @@ def _shifted(table: Table, row: int, others: str) -> StorError:
     message = f"this row has {count} cell{'s' * (count > 1)}, but {others}"
     remedy = f"give each row all its cells, and quote any that holds {table.delimiter!r}"
     return error(Code.BAD_ROW, message, remedy, Location(table.file, table.lines[row], count))
-
-
-def _check_no_total(table: Table) -> None:
-    for place, cell in enumerate(table.rows[-1]):
-        if _SUMMARY.fullmatch(cell.strip()) and table.sample(place)[0] != cell.strip():
-            message = f"the last row, {quoted(cell.strip())}, sums up the others"
-            remedy = "delete it, or rename it if it is data"
-            raise error(Code.BAD_ROW, message, remedy, table.at(len(table.rows) - 1, place))

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.names import quoted
+from stordsl.data.tables.reference import Reference
+from stordsl.data.tables.units import UNIT, measure
 from stordsl.errors import Code, Location, error
 
 
@@ -32,7 +34,10 @@ _FORMATS = {".": _format(".", ","), ",": _format(",", ".")}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _TO_PYTHON = {".": str.maketrans("", "", ", '%"), ",": str.maketrans(",", ".", ". '%")}
 _LOOK_ALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
-_DRESSING = re.compile(r"^([-+(]?) ?[€$£¥] ?| ?[€$£¥](?=\)?$)| (?=%$)|^([-+]) ")
+_DRESSING = re.compile(
+    rf"^([-+(]?) ?([€$£¥]|(?-i:EUR|USD|GBP|CHF) ) ?|(?<=[\d-]) ?({UNIT})(?=\)?$)| (?=%$)|^([-+]) ",
+    re.IGNORECASE,
+)
 _NEGATIVE = re.compile(r"\(([0-9.,' ]+)\)|([0-9][0-9.,' ]*)-")
 _LONGEST = 400  # characters; the largest float has 309 digits
 _HUNDREDS = re.compile(r"[-+]?[1-9][0-9]{2}")
@@ -40,6 +45,13 @@ _HUNDREDS = re.compile(r"[-+]?[1-9][0-9]{2}")
 
 def is_number(cell: str) -> bool:
     return bool(_marks(_bare(cell)))
+
+
+def unit_of(cell: str) -> str:
+    """The unit or currency sign that a number carries."""
+    found = _DRESSING.findall(cell.translate(_LOOK_ALIKES)) if is_number(cell) else []
+    units = [(before or after).strip() for _, before, after, _ in found]
+    return "%" if cell.endswith("%") else next(filter(None, units), "")
 
 
 def shown_marks(cells: Iterable[str]) -> set[str]:
@@ -53,20 +65,31 @@ def read_numbers(
     at: Callable[[int], Location],
     context: Callable[[], set[str]],
     delimiter: str | None,
+    reference: Reference,
+    notes: list[str],
 ) -> NDArray[np.float64]:
     """The column's numbers, with NaN for each cell that holds none.
 
     `context` gives the decimal marks of the rest of the table, for a column that shows none.
     """
-    if (numbers := _read_plain(cells)) is not None:
+    stated = reference.options.get("decimal", "")
+    if (numbers := _read_plain(cells, stated or ".,")) is not None:
         return numbers
     bare = {cell: _bare(cell) for cell in cells if not isinstance(cell, Stored)}
     marks = {cell: _marks(text) for cell, text in bare.items()}
+    if stated:
+        marks = {cell: stated * (stated in allowed) for cell, allowed in marks.items()}
     shown = {allowed for allowed in marks.values() if len(allowed) == 1}
 
     def first(wanted: Callable[[str], bool]) -> int:
         return next(r for r, c in enumerate(cells) if not isinstance(c, Stored) and wanted(c))
 
+    units = {unit_of(c): c for c, text in reversed(bare.items()) if len(text) < len(c)}
+    written = [unit for unit in units if unit not in ("", "%")]
+    if odd := [unit for unit in written if measure(unit).factor(measure(written[0])) != 1]:
+        message = f"{quoted(units[odd[0]])} and {quoted(units[written[0]])} differ in their unit"
+        at_odd = at(first(units[odd[0]].__eq__))
+        raise error(Code.BAD_CELL, message, "write the whole column in one unit", at_odd)
     if len(shown) == 2:
         one, other = sorted([first(lambda c: marks[c] == "."), first(lambda c: marks[c] == ",")])
         message = (
@@ -77,21 +100,27 @@ def read_numbers(
         raise error(Code.MIXED_DECIMALS, message, "write the whole column in one way", at(other))
     doubtful = {c for c, text in bare.items() if marks[c] and ("." in text or "," in text)}
     if not shown and doubtful:
+        row = first(doubtful.__contains__)
+        readings = " or ".join(f"{_value(bare[cells[row]], mark):g}" for mark in _FORMATS)
+        message = f"{quoted(cells[row])} may be {readings}, and no other number tells which"
         shown = context()
         if not shown and _is_point_by_custom(list(bare.values()), delimiter):
             shown = {"."}
+            advice = reference.advice("the points divide thousands", decimal=",")
+            notes.append(f"{at(row)}: {message}; it is read as a fraction{advice}")
         if len(shown) != 1:
-            row = first(doubtful.__contains__)
-            readings = " or ".join(f"{_value(bare[cells[row]], mark):g}" for mark in _FORMATS)
-            message = f"{quoted(cells[row])} may be {readings}, and no other number tells which"
-            remedy = "save the numbers without thousands separators, or add a 0 to these decimals"
+            advice = "".join(
+                reference.advice(f"the decimal mark is a {name}", decimal=mark)
+                for mark, name in _MARK_NAMES.items()
+            )
+            remedy = f"save the numbers without thousands separators{advice}"
             raise error(Code.AMBIGUOUS, message, remedy, at(row))
     mark = min(shown, default=".")
     values = {cell: _value(text, mark) if marks[cell] else math.nan for cell, text in bare.items()}
     return _finite([float(c) if isinstance(c, Stored) else values[c] for c in cells])
 
 
-def _read_plain(cells: Sequence[str]) -> NDArray[np.float64] | None:
+def _read_plain(cells: Sequence[str], allowed: str) -> NDArray[np.float64] | None:
     """The quick way, for a column of bare numbers that leaves no doubt about its format."""
     types = set(map(type, cells))
     if types == {Stored}:
@@ -99,7 +128,7 @@ def _read_plain(cells: Sequence[str]) -> NDArray[np.float64] | None:
     text = "\n".join(cells)
     if Stored in types or "%" in text:
         return None
-    marks = [mark for mark, pattern in _FORMATS.items() if all(map(pattern.fullmatch, cells))]
+    marks = [mark for mark in allowed if all(map(_FORMATS[mark].fullmatch, cells))]
     if not marks or (len(marks) > 1 and ("." in text or "," in text)):
         return None
     return _finite(list(map(float, text.translate(_TO_PYTHON[marks[0]]).split("\n"))))
@@ -109,16 +138,18 @@ def _is_point_by_custom(texts: Sequence[str], delimiter: str | None) -> bool:
     """Whether `1.234` is plainly a fraction: programs write it so, between commas or alone."""
     if any("," in text and _marks(text) for text in texts):
         return False
+    hundreds = sum(bool(_HUNDREDS.fullmatch(text)) for text in texts)
     if delimiter == ",":
-        return True
-    return delimiter in ("", " ") and not any(map(_HUNDREDS.fullmatch, texts))
+        # A program that writes 980 without decimals does not write 1.310 with a last 0.
+        return not hundreds or (hundreds < 2 and not any(re.search(r"\.\d\d0", t) for t in texts))
+    return delimiter in ("", " ") and not hundreds
 
 
 def _bare(cell: str) -> str:
-    """`cell` without a currency sign, and with its minus in front."""
+    """`cell` without its unit, and with its minus in front."""
     if len(cell) > _LONGEST:
         return ""
-    text = _DRESSING.sub(r"\1\2", cell.translate(_LOOK_ALIKES))
+    text = _DRESSING.sub(r"\1\4", cell.translate(_LOOK_ALIKES))
     negative = _NEGATIVE.fullmatch(text)
     return f"-{negative[1] or negative[2]}" if negative else text
 

@@ -6,9 +6,10 @@ import math
 import os
 from collections.abc import Callable
 
-from stordsl.data.tables.containers import Container, split_reference
+from stordsl.data.tables.containers import Container
 from stordsl.data.tables.header import Expected, find_table
-from stordsl.data.tables.table import Grid, Table
+from stordsl.data.tables.reference import parse_reference
+from stordsl.data.tables.table import Table
 from stordsl.errors import Code, Location, error, listed
 
 
@@ -39,12 +40,14 @@ def read_table(
     reference: str | os.PathLike[str], is_name: Callable[[str], object] = lambda _: False
 ) -> PlainTable:
     """A text table, or `BOOK.xlsx#SHEET`. `is_name` helps to tell the header from a title."""
-    file, sheet = split_reference(os.fspath(reference))
-    source = Container(file)
-    grids = {sheet: source.grid(source.sheet(sheet))} if sheet else dict(source.filled())
-    if len(grids) > 1:
-        message = f"the workbook has the sheets {listed(grids)}"
-        raise error(Code.UNKNOWN_COLUMN, message, "name one, as in FILE#SHEET", Location(file))
-    grid = next(iter(grids.values()), Grid(file, [], [], None))
+    parsed = parse_reference(os.fspath(reference))
+    container = Container(parsed)
+    (_, grid), *others = grids = (
+        container.named(parsed.column) if parsed.column else container.filled()
+    )
+    if others:
+        message = f"the file has the sheets {listed(name for name, _ in grids)}"
+        remedy = "name one, as in FILE#SHEET"
+        raise error(Code.UNKNOWN_COLUMN, message, remedy, Location(parsed.file))
     expected = Expected(is_name=is_name, required=True, rows_stand_alone=True)
     return PlainTable(find_table(grid, expected))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -45,13 +45,15 @@ _CLOCK = r"\d\d?[AB]?[:h]\d\d(?::\d\d(?:\.\d++)?)?(?: ?[ap]\.?m\.?)?(?: Uhr)?|\d
 _CLOCK_AFTER_DATE = r"\d\d?\.\d\d(?:\.\d\d)?|(?<=[T:])(?:\d\d){1,3}|\d\d"
 _ZONE = r"(?: ?(?:Z|\(?(?:UTC|GMT|(?-i:[A-Z]{1,3}[TZ]))\)?))?(?: ?[-+]\d\d(?::?\d\d)?)?"
 _END = rf" ?(?:[-–/]|to|bis) ?(?:(?:{_DATE})[T ,]*+)?(?:(?:{_CLOCK}){_ZONE})?"
+# A short word may lead to the time: `at`, `um`, `kl.`, `klo`, `à`.
+_BEFORE_CLOCK = r",? (?!to |bis )[^\W\d]{1,3}\.? (?=\d)|[T ,_:]++"
 _STAMP = (
-    rf"^(?=.)(?:(?:{_WEEKDAY})?({_DATE})(?:[T ,_:]++|$|(?= ?[-–]))|(?={_CLOCK}))"
+    rf"^(?=.)(?:(?:{_WEEKDAY})?({_DATE})(?:{_BEFORE_CLOCK}|$|(?= ?[-–]))|(?={_CLOCK}))"
     rf"(?:({_CLOCK}|{_CLOCK_AFTER_DATE})({_ZONE}))?(?:{_END})?$"
 )
-# The two spellings of nearly all long files, which need no general pattern.
+# The spellings of nearly all long files, which need no general pattern.
 _COMMON = re.compile(
-    r"^(\d{4}-\d\d-\d\d|\d\d[./]\d\d[./]\d{4})[T ](\d\d:\d\d(?::\d\d)?)(Z|\+\d\d:\d\d|)"
+    r"^(\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4})[T ](\d\d?:\d\d(?::\d\d)?)(Z|[-+]\d\d:\d\d|)"
     r"(?: - [0-9./: -]++)?$",
     re.MULTILINE | re.ASCII,
 )
@@ -66,6 +68,7 @@ class Stamps:
     offsets: NDArray[np.int64] | None  # from UTC, if each stamp tells its own
     dated: bool
     order: str = ""  # of day and month, if the column allows both
+    zones: Sequence[str] = ()  # what follows each time, such as `EST`, unless there are offsets
 
 
 @cache
@@ -101,7 +104,7 @@ def from_digits(cells: Sequence[str]) -> list[str] | None:
             return [f"{cell[:8]}T{cell[8:] or '00'}" for cell in cells]
         numbers = [float(cell.replace(",", ".")) for cell in cells]
         low, high = min(numbers), max(numbers)
-        for unit in (1, 1000):
+        for unit in (1, 10**3, 10**6, 10**9):
             if 6e8 * unit < low <= high < 5e9 * unit:
                 return [datetime.fromtimestamp(n // unit, UTC).isoformat() for n in numbers]
         if 30_000 < low <= high < 70_000:
@@ -112,29 +115,34 @@ def from_digits(cells: Sequence[str]) -> list[str] | None:
     return None
 
 
-def read_stamps(cells: Sequence[str], at: Callable[[int], Location]) -> list[Stamps]:
-    """Each possible reading: two if the column does not tell days from months."""
+def read_stamps(
+    cells: Sequence[str], at: Callable[[int], Location], order: str = ""
+) -> list[Stamps]:
+    """Each possible reading: two if neither `order` nor the column tells days from months."""
     dates, clocks, zones = zip(*_split(cells, at), strict=True)
     seconds = _each(clocks, _seconds)
     if isinstance(seconds, int):
         raise _no_stamp(cells[seconds], at(seconds))
-    offsets = None if _are_ends(clocks, zones) else _each(zones, _offset)
+    if _are_ends(clocks, zones):
+        zones = ("",)
+    offsets: NDArray[np.int64] | int | None = _each(zones, _offset)
     if isinstance(offsets, int):
         offsets = None
     if not any(dates):
         return [Stamps(seconds, offsets, dated=False)]
-    by_day = _each(dates, lambda text: _midnight(text, day_first=True))
-    by_month = by_day
-    if re.match(r"\d\d?[-/] ?\d\d?[-/]", dates[0]):
-        by_month = _each(dates, lambda text: _midnight(text, day_first=False))
-    if isinstance(by_day, int) and isinstance(by_month, int):
-        row = max(by_day, by_month)
+    is_open = re.match(r"\d\d?[-/] ?\d\d?[-/]", dates[0])
+    orders = [order] if order else ["day-first", "month-first"] if is_open else ["day-first"]
+    days = {
+        each: _each(dates, partial(_midnight, day_first=each == "day-first")) for each in orders
+    }
+    valid = {each: found for each, found in days.items() if not isinstance(found, int)}
+    if not valid:
+        row = max(found for found in days.values() if isinstance(found, int))
         raise _no_stamp(cells[row], at(row))
-    readings = {"day first": by_day, "month first": by_month}
-    valid = {order: days for order, days in readings.items() if not isinstance(days, int)}
-    if len(valid) == 1 or np.array_equal(by_day, by_month):
+    if len(valid) == 1 or np.array_equal(valid[orders[0]], valid[orders[1]]):
         valid = {"": valid.popitem()[1]}
-    return [Stamps(days + seconds, offsets, True, order) for order, days in valid.items()]
+    names = zones if offsets is None and any(zones) else ()
+    return [Stamps(found + seconds, offsets, True, each, names) for each, found in valid.items()]
 
 
 def _split(cells: Sequence[str], at: Callable[[int], Location]) -> list[tuple[str, str, str]]:
@@ -162,7 +170,10 @@ def _each(texts: Sequence[str], read: Callable[[str], int | None]) -> NDArray[np
 
 def _are_ends(clocks: Sequence[str], zones: Sequence[str]) -> bool:
     """In `00:00-01:00`, what looks like an offset from UTC is the period's end."""
-    return len(zones) > 1 and zones[0] != zones[1] and zones[0].strip() == f"-{clocks[1]}"
+    ends = {zone.strip() for zone in set(zones)}
+    if not all(end.startswith("-") for end in ends):
+        return False
+    return len(ends) > 2 or (len(zones) == len(ends) == 2 and f"-{max(clocks)}" == min(ends))
 
 
 def _seconds(clock: str) -> int | None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from stordsl.data.names import quoted
 from stordsl.data.tables.cells import Kind, is_missing, usual_kind
 from stordsl.data.tables.numbers import is_number, read_numbers, shown_marks
+from stordsl.data.tables.reference import Reference
 from stordsl.errors import Code, Location, StorError, error, limits
 
 _SAMPLE = 40
@@ -27,6 +28,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     lines: Sequence[int]
     delimiter: str | None  # "" for one column of text; None where cells have types
+    reference: Reference = field(default_factory=Reference, kw_only=True)
+    remarks: Sequence[str] = field(default=(), kw_only=True)  # the text around the table
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,13 @@ class Table(Grid):
     header: Sequence[str]  # one for each column; "" where there is none
     header_line: int = 0
     has_units_row: bool = False  # its units then end the headers, in brackets
-    _cells: dict[int, list[str]] = field(default_factory=dict, repr=False)
-    _kinds: dict[int, Kind] = field(default_factory=dict, repr=False)
+    notes: list[str] = field(default_factory=list)  # what reading it has to tell the user
+    picked: frozenset[int] = frozenset()  # the columns by which its rows were picked
+    files: Sequence[str] = ()  # of each row, if it is stacked from several
+    across: tuple[int, Sequence[int]] | None = None  # the turned column; each row's place in it
+    _cells: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
+    _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
+    _kinds: dict[int, Kind] = field(default_factory=dict, init=False, repr=False)
 
     def cells(self, place: int) -> list[str]:
         if place not in self._cells:
@@ -71,19 +79,34 @@ class Table(Grid):
 
     def numbers(self, place: int) -> NDArray[np.float64]:
         """The column's numbers, with NaN for each cell that holds none."""
-        cells = self.cells(place)
-        return read_numbers(cells, lambda r: self.at(r, place), lambda: self._marks, self.delimiter)
+        if place not in self._numbers:
+            self._numbers[place] = read_numbers(
+                self.cells(place),
+                lambda row: self.at(row, place),
+                lambda: self._marks,
+                self.delimiter,
+                self.reference,
+                self.notes,
+            )
+        return self._numbers[place]
 
     def take(self, rows: Sequence[int]) -> Table:
-        kept = [self.rows[row] for row in rows]
-        return replace(self, rows=kept, lines=[self.lines[row] for row in rows], _cells={})
+        return replace(
+            self,
+            rows=[self.rows[row] for row in rows],
+            lines=[self.lines[row] for row in rows],
+            files=self.files and [self.files[row] for row in rows],
+            across=self.across and (self.across[0], [self.across[1][row] for row in rows]),
+        )
 
     def at(self, row: int, place: int) -> Location:
-        return Location(self.file, self.lines[row], place + 1)
+        if self.across and place >= self.across[0]:
+            place = self.across[1][row]
+        return Location(self.files[row] if self.files else self.file, self.lines[row], place + 1)
 
     def header_at(self, place: int) -> Location:
         if any(self.header) and not self.header_line:
-            return Location(self.file)  # a pandas table
+            return Location(self.file)  # its columns have names, but no line
         return Location(self.file, self.header_line or self.lines[0], place + 1)
 
     def title(self, place: int) -> str:

@@ -1,36 +1,61 @@
-"""Which columns of a table tell the time."""
+"""Which columns of a table tell the time. Their contents decide; a header only breaks a tie."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+from statistics import median_high
 
 import numpy as np
 
 from stordsl.data.names import folded
-from stordsl.data.tables.cells import Kind, carried_on, names_time
-from stordsl.data.tables.stamps import from_digits, has_clock, has_date
+from stordsl.data.tables.cells import (
+    HOUR_SPAN,
+    PERIODS_IN_A_DAY,
+    Kind,
+    carried_on,
+    names_time,
+    period_number,
+)
+from stordsl.data.tables.picking import matching_columns, named_column
+from stordsl.data.tables.stamps import clock_seconds, from_digits, has_clock, has_date
 from stordsl.data.tables.table import Table
-from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
 
-_CALENDAR = ("year", "month", "day")
-_CALENDAR_CELLS = (r"(?:19|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]")
+_CALENDAR = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
 _ROW_NUMBERS = ("", "unnamed: 0", "index", "#")
-_END_HEADER = re.compile(r"(?<![a-z])(?:end|ende|to|until|bis|fin)(?![a-z])|end_?(?:time|date)")
+_END_HEADER = re.compile(
+    r"(?<![a-z])(?:end|ende|ending|to|until|bis|fin|he)(?![a-z])|end(?:ing|time|date)"
+    r"|(?:interval|period|hour|time|date)end"
+)
+# Elsewhere these may name a region or a value; over a column that counts, they name the hour.
+_HOUR_HEADER = re.compile(
+    r"(?:opr|trading)?[ _]?(?:he|hr|hour|ora|period[eo]?)[ _]?(?:id|no|num)?", re.IGNORECASE
+)
+_PART_HEADER = re.compile(r"(?:\w+[ _]?)?(?:interval|quarter|period|minute)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    places: frozenset[int]  # all that are no values
-    stamp: tuple[int, ...] = ()  # a timestamp; a date and a time; or a year, a month and a day
+    places: frozenset[int] = frozenset()  # all that are no values
+    dates: tuple[int, ...] = ()  # a timestamp or a date; a month and a day; or a year and those
+    clock: int | None = None  # the time of day, beside the dates
     counter: int | None = None  # periods by number
-    label: int | None = None  # periods by name
     part: int | None = None  # periods by number within the counter's hour
-    end: int | None = None  # when each period ends
+    label: int | None = None  # periods by name
+    others: tuple[int, ...] = ()  # further timestamps
 
     def __bool__(self) -> bool:
-        return bool(self.stamp) or self.counter is not None or self.label is not None
+        return bool(self.used)
+
+    @property
+    def used(self) -> list[int]:
+        places = (*self.dates, self.clock, self.counter, self.part, self.label)
+        return [place for place in places if place is not None]
 
 
 def time_columns(table: Table, taken: Collection[int] = (), has_values: bool = True) -> TimeColumns:
@@ -38,87 +63,215 @@ def time_columns(table: Table, taken: Collection[int] = (), has_values: bool = T
 
     Unless `taken` already `has_values`, a column of numbers is left over to give them.
     """
-    free = [place for place in table.places if place not in taken]
-    named = [place for place in free if names_time(table.header[place])]
-    stamps = [place for place in free if table.kind(place) == Kind.STAMP]
-    numeric = [place for place in named if table.kind(place) == Kind.NUMBER]
-    counters = [place for place in numeric if not from_digits(table.sample(place))]
-    labels = [place for place in named if table.kind(place) == Kind.TEXT]
-    if not stamps:
-        labels += [p for p in free if table.kind(p) == Kind.TEXT and _mentions_hours(table, p)]
-    headers = {folded(table.header[place]): place for place in free}
-    calendar = [headers[name] for name in _CALENDAR if name in headers]
-    calendar = calendar if len(calendar) == len(_CALENDAR) else []
-    stamp = _stamp_columns(table, stamps) or calendar
-    stamp = stamp or [place for place in numeric if place not in counters][:1]
-    places = {*stamps, *numeric, *labels, *calendar}
-    if free[:1] == table.places[:1] and len(table.places) > 1 and _numbers_rows(table, free[0]):
-        places.add(free[0])
+    free = [place for place in table.places if place not in taken and place not in table.picked]
+    found = _among(table, free, [p for p in free if names_time(table.header[p])], has_values)
+    stated, form = (table.reference.options.get(key, "") for key in ("time", "dates"))
+    if stated == "none":
+        return TimeColumns(found.places)
+    parts = [stated] if matching_columns(table, stated) else stated.split("+")
+    named = [named_column(table, part) for part in parts] if stated else []
+    if "%" in form:
+        named = named or _in_format(table, free, form)
+        return TimeColumns(found.places | set(named), (named[0],), next(iter(named[1:]), None))
+    if named:
+        own = _among(table, named, named, True)
+        return TimeColumns(
+            found.places | set(named), own.dates, own.clock, own.counter, own.part, own.label
+        )
+    return found
 
-    values = [p for p in free if p not in places and table.kind(p) == Kind.NUMBER]
-    spare = [p for p in free if p not in places and (has_values or [p] != values)]
-    part = next((place for place in (*counters, *spare) if parts_of_hour(table, place)), None)
-    counter = next((place for place in counters if place != part), None)
-    if counter is None:
-        dates = stamp or _unnamed_dates(table, spare)
-        others = [place for place in (*labels, *spare) if place not in (*dates, part)]
-        if (counter := _counter_beside(table, dates, others)) is not None:
-            stamp = dates
-    if counter is None or part is None or not divides(table, part, counter):
-        part = None
-        if counters:  # of an hour and a quarter hour of the day, the finer one tells more
-            finest = max(counters, key=lambda place: len(set(table.sample(place))))
-            counter = finest if stamp and _repeats(table, counters[0]) else counters[0]
-    places.update(place for place in (*stamp, counter, part) if place is not None)
-    ends = (p for p in stamps if p not in stamp and _END_HEADER.search(folded(table.header[p])))
-    label = next(iter(labels), None)
-    return TimeColumns(frozenset(places), tuple(stamp), counter, label, part, next(ends, None))
+
+def marks_ends(header: str) -> bool:
+    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    return bool(_END_HEADER.search(text)) and not re.search(r"start|begin|from|von", text)
 
 
 def date_cells(table: Table, places: Sequence[int]) -> list[str]:
-    """Each row's date, from one column or three. It may stand only in its day's first row."""
+    """Each row's date, which may stand only in a day's first row. A missing year is made up."""
     columns = [carried_on(table.cells(place)) for place in places]
     if len(columns) == 1:
         return columns[0]
+    if len(columns) == 2:
+        months = [month.lstrip("0") for month in columns[0]]
+        year = 2000 if ("2", "29") in zip(months, columns[1], strict=True) else 2001
+        turns = [a == "12" and b == "1" for a, b in zip(["", *months], months, strict=False)]
+        year -= year == 2000 and any(turns[: months.index("2")])
+        columns.insert(0, list(map(str, (year + np.cumsum(turns)).tolist())))
     return [f"{year}-{month:0>2}-{day:0>2}" for year, month, day in zip(*columns, strict=True)]
 
 
-def _counter_beside(table: Table, dates: Sequence[int], others: Sequence[int]) -> int | None:
-    if not dates or not others or not _holds_days(table, dates):
-        return None
-    days = date_cells(table, dates)
-    return day_counter(table, others, days) if len(set(days)) * 2 <= len(days) else None
+def holds_hours(table: Table, place: int) -> bool:
+    """Whether most cells are single hours such as `23 - 00`."""
+    spans = [HOUR_SPAN.fullmatch(cell) for cell in table.sample(place)]
+    return sum((int(s[2]) - int(s[1])) % 24 == 1 for s in spans if s) * 2 > len(spans)
 
 
-def _repeats(table: Table, place: int) -> bool:
-    return len(set(table.sample(place)[:2])) == 1
+def parts_of_hour(table: Table, place: int) -> list[int]:
+    """The numbers by which a column divides each hour, such as 1 to 4; none if it does not."""
+    # Contents cannot tell: 1, 2, 1, 2 may as well be two nodes.
+    if len(table.header[place]) > 40 or not _PART_HEADER.fullmatch(table.header[place]):
+        return []
+    if len(set(table.sample(place))) > 12:
+        return []
+    found = set(map(period_number, set(table.cells(place))))
+    ways = (way for n in (2, 4, 6, 12) for way in (range(1, n + 1), range(0, 60, 60 // n)))
+    return next((list(way) for way in ways if found == set(way)), [])
 
 
-def _holds_days(table: Table, stamp: Sequence[int]) -> bool:
-    return len(stamp) != 2 and not any(map(has_clock, table.sample(stamp[0])))
+def counts_up(table: Table, place: int) -> bool:
+    """Whether the column holds each whole number from 0 or 1 up, equally often, in any order."""
+    if not all(cell.isascii() and cell.isdigit() for cell in table.sample(place)):
+        return False
+    counts = Counter(cell.lstrip("0") for cell in table.cells(place))
+    numbers = {
+        str(n).lstrip("0") for n in range("" not in counts, len(counts) + ("" not in counts))
+    }
+    return len(counts) > 2 and counts.keys() == numbers and len(set(counts.values())) == 1
+
+
+def _among(table: Table, free: list[int], named: list[int], has_values: bool) -> TimeColumns:
+    stamps = [place for place in free if table.kind(place) == Kind.STAMP]
+    numbers = [place for place in free if table.kind(place) == Kind.NUMBER]
+    spare = numbers if has_values or len(set(numbers) - set(named)) > 1 else []
+    calendar = _calendar(table, free)
+    digits = [
+        place
+        for place in numbers
+        if (place in named or place in spare) and _holds_times(table, place, place in named)
+    ]
+    dates, clock = _stamp_columns(table, stamps + digits)
+    if calendar and not any(has_date(cell) for p in dates for cell in table.sample(p)):
+        dates, clock = calendar, next((p for p in dates if p in stamps), None)
+    counters = [place for place in numbers if place in named and place not in (*digits, *calendar)]
+    labels = [place for place in named if table.kind(place) == Kind.TEXT]
+    if not stamps:
+        labels += [p for p in free if table.kind(p) == Kind.TEXT and _mentions_hours(table, p)]
+    places = {*stamps, *digits, *counters, *labels, *calendar}
+    if free[:1] == table.places[:1] and len(table.places) > 1 and _numbers_rows(table, free[0]):
+        places.add(free[0])
+
+    values = [place for place in numbers if place not in places]
+    spare = [p for p in free if p not in places and (has_values or [p] != values)]
+    part = next((place for place in (*counters, *spare) if parts_of_hour(table, place)), None)
+    counter = next((place for place in counters if place != part), None)
+    if counter is None and clock is None:
+        days = dates or _unnamed_dates(table, spare)
+        others = [place for place in (*labels, *spare) if place not in (*days, part)]
+        if (counter := _counter(table, days, others)) is not None:
+            dates = days
+    if counter is None or part is None or not _divides(table, part, counter):
+        part = None
+        if counters:  # of an hour and a quarter hour of the day, the finer one tells more
+            finest = max(counters, key=lambda place: len(set(table.sample(place))))
+            repeats = len(set(table.sample(counters[0])[:2])) == 1
+            counter = finest if dates and repeats else counters[0]
+    places.update(place for place in (*dates, counter, part) if place is not None)
+    others = [place for place in stamps if place not in (*dates, clock)]
+    label = next(iter(labels), None)
+    return TimeColumns(frozenset(places), tuple(dates), clock, counter, part, label, tuple(others))
+
+
+def _stamp_columns(table: Table, stamps: Sequence[int]) -> tuple[list[int], int | None]:
+    """The column that tells date and time, or else one that tells each."""
+    if len(stamps) < 2:
+        return list(stamps), None
+    samples = {place: from_digits(table.sample(place)) or table.sample(place) for place in stamps}
+    # A time of publication repeats where the periods' does not, and ends give way to starts.
+    most = max(len(set(sample)) for sample in samples.values())
+    stamps = sorted(
+        stamps, key=lambda p: (len(set(samples[p])) < 0.8 * most, marks_ends(table.header[p]))
+    )
+    dated = [place for place in stamps if any(map(has_date, samples[place]))]
+    timed = [place for place in stamps if any(map(has_clock, samples[place]))]
+    clocks = [
+        place
+        for place in stamps
+        if place not in dated and (place in timed or clock_seconds(samples[place][0]) == 0)
+    ]
+    days = [place for place in sorted(dated) if place not in timed]
+    if days and clocks and (min(dated) == days[0] or stamps[0] in clocks):
+        return days[:1], clocks[0]
+    return ([place for place in dated if place in timed] or dated or list(stamps))[:1], None
+
+
+def _holds_times(table: Table, place: int, is_named: bool) -> bool:
+    """Whether numbers are timestamps. Under any other header, they must be a period apart."""
+    sample = table.sample(place)
+    if not (texts := from_digits(sample)) or is_named:
+        return bool(texts)
+    with suppress(ValueError):
+        # `fromisoformat` reads both 20240131T2300 and 2024-01-31 23:00.
+        times = sorted({datetime.fromisoformat(text) for text in texts[:40]})
+        steps = [(after - before).total_seconds() for before, after in pairwise(times)]
+        is_days = all(cell.isdigit() and len(cell) < 8 for cell in sample)
+        on_grid = all((step + 30) % 300 <= 60 for step in steps)
+        return len(steps) > 1 and on_grid and 270 <= min(steps) <= 86400 and not is_days
+    return False
+
+
+def _calendar(table: Table, free: Sequence[int]) -> list[int]:
+    headers = {folded(table.header[place]): place for place in free}
+    names = [name for name in _CALENDAR if name in headers]
+    if names[-2:] != ["month", "day"]:
+        return []
+    fits = all(_fits(table, headers[name], _CALENDAR[name] + "|") for name in names)
+    return [headers[name] for name in names] if fits or len(names) == 3 else []
 
 
 def _unnamed_dates(table: Table, places: Sequence[int]) -> list[int]:
     """The first columns, if they look like `20240131` or `2024;01;31`."""
-
-    def fits(place: int, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, cell) for cell in table.sample(place))
-
-    if places and fits(places[0], r"(?:19|20)\d\d[01]\d[0-3]\d"):
+    if places and _fits(table, places[0], r"(?:19|20)\d\d[01]\d[0-3]\d"):
         return [places[0]]
-    return list(places[:3]) if len(places) > 2 and all(map(fits, places, _CALENDAR_CELLS)) else []
+    pairs = zip(places, _CALENDAR.values(), strict=False)
+    return list(places[:3]) if len(places) > 2 and all(_fits(table, *p) for p in pairs) else []
 
 
-def _stamp_columns(table: Table, stamps: Sequence[int]) -> list[int]:
-    """The first column that tells date and time, or else the first that tells each."""
-    if len(stamps) < 2:
-        return list(stamps)
-    dated = [place for place in stamps if any(map(has_date, table.sample(place)))]
-    timed = [place for place in stamps if any(map(has_clock, table.sample(place)))]
-    clocks = [place for place in timed if place not in dated]
-    if dated and dated[0] not in timed and clocks:
-        return [dated[0], clocks[0]]
-    return ([place for place in dated if place in timed] or dated or list(stamps))[:1]
+def _fits(table: Table, place: int, pattern: str) -> bool:
+    return all(re.fullmatch(pattern, cell) for cell in table.sample(place))
+
+
+def _counter(table: Table, dates: Sequence[int], others: Sequence[int]) -> int | None:
+    """The first of the `others` that numbers the periods of each date, in whatever order."""
+    if not dates:
+        hours = (p for p in others if _HOUR_HEADER.fullmatch(table.header[p]))
+        return next((place for place in hours if counts_up(table, place)), None)
+    if not others or any(map(has_clock, table.sample(dates[0]))):
+        return None
+    days = date_cells(table, dates)
+    for place in others if len(set(days)) * 2 <= len(days) else ():
+        sample, header = table.sample(place), table.header[place]
+        if table.kind(place) == Kind.TEXT and holds_hours(table, place):
+            return place
+        numbers = [number for cell in sample if (number := period_number(cell)) is not None]
+        is_named = names_time(header) or bool(_HOUR_HEADER.fullmatch(header))
+        is_numbered = len(numbers) >= 0.8 * len(sample) and len(set(numbers)) > 1
+        if is_numbered and _counts_days(table.cells(place), days, is_named):
+            return place
+    return None
+
+
+def _counts_days(cells: Sequence[str], dates: Sequence[str], is_named: bool) -> bool:
+    """Whether a usual day has nearly each number from 1 to 24 (or 48, ...), and no other.
+
+    Under the name of an hour, any run of numbers will do.
+    """
+    numbers = {number for cell in set(cells) if (number := period_number(cell)) is not None}
+    low, high = min(numbers), max(numbers)
+    if len(numbers) < 0.7 * (high - low + 1) or not (is_named or (low <= 1 and high > 20)):
+        return False
+    days = Counter(date for date, _ in set(zip(dates, cells, strict=True)))
+    if is_named and days.total() >= 0.9 * len(cells):
+        return True
+    usual = median_high(days.values())
+    return any(usual >= 0.9 * size and high <= size * 25 / 24 for size in PERIODS_IN_A_DAY)
+
+
+def _divides(table: Table, part: int, counter: int) -> bool:
+    """Whether `part` changes within the counter's hours, unlike a quarter of the year."""
+    parts, hours = table.cells(part), table.cells(counter)
+    same = [hours[r] == hours[r - 1] for r in range(1, len(parts)) if parts[r] != parts[r - 1]]
+    changes = sum(hours[r] != hours[r - 1] for r in range(1, len(hours)))
+    return sum(same) * 3 > len(same) or len(same) * 2 > changes
 
 
 def _mentions_hours(table: Table, place: int) -> bool:
@@ -133,4 +286,13 @@ def _numbers_rows(table: Table, place: int) -> bool:
     cells = table.cells(place)
     if not all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells):
         return False
-    return bool((np.diff(list(map(int, cells))) == 1).all())
+    return bool(table.picked) or bool((np.diff(list(map(int, cells))) == 1).all())
+
+
+def _in_format(table: Table, free: Sequence[int], form: str) -> list[int]:
+    """The first column, or two side by side, whose first row is written in that format."""
+    for places in [[p] for p in free] + [[p, p + 1] for p in free[:-1]]:
+        with suppress(ValueError, re.error):
+            datetime.strptime(" ".join(table.sample(place)[0] for place in places), form)
+            return places
+    raise table.reference.fault("dates", f"no column is written as '{form}'")

@@ -10,8 +10,11 @@ from itertools import accumulate
 
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target
+from stordsl.data.tables.cells import cell_text, names_time
+from stordsl.data.tables.records import not_json, too_deep
+from stordsl.data.tables.stamps import from_digits, is_stamp
 from stordsl.data.values.objects import Pairs, Route, give_all, give_object, too_many_periods
-from stordsl.errors import Code, Location, StorError, error, limits
+from stordsl.errors import Code, Location, error, limits
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 _GAP = re.compile(r"[\s,:]*")
@@ -20,22 +23,31 @@ _SHAPE = 'write one object of values by name, such as {"demand": [10, 36]}'
 DECODER = json.JSONDecoder(object_pairs_hook=Pairs, parse_int=float)
 
 
-def give_json(into: Collector, text: str, file: str) -> None:
+def give_json(into: Collector, text: str, file: str) -> bool:
+    """Takes values by name. False, and nothing is taken, if the JSON is a table instead."""
     document = _Document(text, file)
-    if not isinstance(parsed := document.parse(), Pairs):
+    parsed = document.parse()
+    if isinstance(parsed, list) and parsed and isinstance(parsed[0], Pairs):
+        return False
+    if not isinstance(parsed, Pairs):
         raise error(Code.BAD_JSON, "the JSON names no param", _SHAPE, document.locate(()))
+    if any(_is_time_column(key, value) and not into.names.find(key) for key, value in parsed):
+        return False
     give_all(into, parsed, document.locate)
+    return True
+
+
+def _is_time_column(key: str, value: object) -> bool:
+    if not isinstance(value, list) or not value:
+        return False
+    first = cell_text(value[0])
+    return names_time(key) or is_stamp(first) or (len(first) > 9 and bool(from_digits([first])))
 
 
 def give_json_value(into: Collector, target: Target, text: str, file: str) -> None:
     """A file that holds one value, such as a list."""
     document = _Document(text, file)
     give_object(into, target, document.parse(), document.locate)
-
-
-def too_deep(at: Location) -> StorError:
-    message = f"nesting is deeper than the limit of {limits.NESTING} brackets"
-    return error(Code.TOO_DEEP, message, "data needs one level for each index", at)
 
 
 class _Document:
@@ -46,14 +58,10 @@ class _Document:
 
     def parse(self) -> object:
         self._check_limits()
-        remedy = _SHAPE
         try:
             return DECODER.decode(self._text)
         except json.JSONDecodeError as fault:
-            if self._text.strip():
-                remedy = "JSON takes double quotes, decimal points, no comments and no last comma"
-            message = f"this is not JSON: {fault.msg.removesuffix(' at').lower()}"
-            raise error(Code.BAD_JSON, message, remedy, self._place(fault.pos)) from None
+            raise not_json(fault, self._place(fault.pos)) from None
 
     def locate(self, route: Route) -> Location:
         shown = start = self._skip(0)

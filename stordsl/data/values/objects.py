@@ -7,7 +7,7 @@ import numbers
 import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,8 +64,6 @@ def give_object(
         return
     converted = converter.value(value, route)
     into.give(target, converted, locate(route), converter.member_at)
-    for periods in converter.periods:
-        into.label(target.name, periods)
 
 
 def too_many_periods(subject: str, at: Location) -> StorError:
@@ -85,7 +83,6 @@ class _Converter:
         self._start = start  # the length of the route to the whole value
         self._entries = 0
         self.member_at: dict[str, Location] = {}
-        self.periods: list[Any] = []
 
     def member_list(self, value: object, route: Route) -> dict[str, Location]:
         if isinstance(value, str):
@@ -119,9 +116,8 @@ class _Converter:
             at = self._locate(route)
             if part := labelled_value(self._into, self._target, axes, value, at):
                 self.member_at.update(part.member_at)
-                self.periods.append(part.periods)
                 self._into.notes += part.notes
-                return part.value
+                return cast(Value, part.value)
         if isinstance(value, Mapping | Pairs):
             if axes[0] == TIME:
                 raise self._wrong(value, route, "a series", "give a list, in the periods' order")

@@ -7,7 +7,8 @@ import re
 
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target, quoted, unquoted
-from stordsl.data.values.jsonfile import DECODER, too_deep
+from stordsl.data.tables.records import too_deep
+from stordsl.data.values.jsonfile import DECODER
 from stordsl.data.values.objects import Pairs, give_object
 from stordsl.errors import Code, Location, StorError, error, limits
 

@@ -1,0 +1,54 @@
+"""Leaving out, before they are parsed, the lines of a long file that `[KEY=VALUE]` cannot pick."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from stordsl.data.tables.reference import Reference
+
+SMALL = 2**22  # bytes; such a file is parsed whole
+_HEAD = 2**16  # kept whole, for the titles and the header
+_CHUNK = 2**22
+_EDGE = rb"[^\s,;|\"]"
+
+
+def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | None]:
+    """The lines that hold a picked value or its key, and their numbers; or all, and None."""
+    start = raw.find(b"\n", _HEAD) + 1 if len(raw) > SMALL else 0
+    head = raw[:start].lower()
+    picks = [pick for pick in reference.picks.items() if re.search(r"[!-~]", pick[1])]
+    is_header = reference.whole.lower().encode(errors="replace") in head
+    is_plain = b"\0" not in head and head.lstrip()[:1] not in b"[{"
+    if not picks or is_header or not is_plain or "delimiter" in reference.options:
+        return raw, None
+    key, value = min(picks, key=lambda pick: len(_as_cell(pick[1]).findall(head)))
+    patterns = [_as_cell(value), *[_as_cell(key)] * (not key.isdigit())]
+    line = head.count(b"\n")
+    kept, numbers = [raw[:start]], list(range(1, line + 1))
+    while start < len(raw):
+        stop = raw.find(b"\n", start + _CHUNK) + 1 or len(raw)
+        chunk = raw[start:stop].removesuffix(b"\n") + b"\n"
+        ends = np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n")) + 1
+        lower = chunk.lower()
+        hits = [match.start() for pattern in patterns for match in pattern.finditer(lower)]
+        rows = np.unique(np.searchsorted(ends, hits, "right"))
+        bounds = zip(np.append(0, ends)[rows].tolist(), ends[rows].tolist(), strict=True)
+        lines = [chunk[begin:end] for begin, end in bounds]
+        if b'"' in chunk and any(each.count(b'"') % 2 for each in lines):
+            return raw, None  # a cell runs over several lines
+        kept.append(b"".join(lines))
+        numbers += (rows + line + 1).tolist()
+        line, start = line + len(ends), stop
+    return b"".join(kept), [*numbers, line + 1]
+
+
+def _as_cell(text: str) -> re.Pattern[bytes]:
+    """Finds at least each cell that reads `text`, in any letter case and encoding."""
+    word = max(re.findall(r"[!#-~]+", text.lower()), key=len, default="")
+    literal = re.escape(word.encode())
+    if word != text.lower():
+        return re.compile(literal or b"(?!)")
+    return re.compile(b"%b(?<!%b%b)(?!%b)" % (literal, _EDGE, literal, _EDGE))

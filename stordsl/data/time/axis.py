@@ -1,0 +1,73 @@
+"""The periods of a table in the order of time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stordsl.data.names import quoted
+from stordsl.data.tables.reference import Reference
+from stordsl.data.tables.stamps import HOUR
+from stordsl.errors import Code, Location, StorError, error
+
+Seconds = NDArray[np.int64]
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Times are seconds from 1970, and each array has an entry for each period."""
+
+    labels: Sequence[str]  # as the table writes them
+    rows: Rows
+    at: Callable[[int], Location]  # of a period
+    reference: Reference = field(default_factory=Reference)
+    lengths: Seconds | None = None
+    starts: Seconds | None = None  # on the wall clock, if there are dates
+    elapsed: Seconds | None = None  # the starts on a clock that never changes: UTC, if `zone`
+    is_placed: bool = False  # whether `elapsed` tells real dates, unlike a typical year's
+    zone: str = ""
+    holes: Sequence[int] = ()  # the periods after which rows are missing
+    other_clock: str = ""  # advice, if a further column tells the time otherwise
+    notes: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def file(self) -> str:
+        return self.reference.file or self.at(0).file
+
+    def hole(self, period: int) -> StorError:
+        assert self.elapsed is not None
+        assert self.lengths is not None
+        before, after = map(quoted, self.labels[period : period + 2])
+        step = self.elapsed[period + 1] - self.elapsed[period]
+        message = f"{after} comes {span(step)} after {before}, not {span(self.lengths[period])}"
+        remedy = "add the missing rows, or give dt for each period if they differ in length"
+        if self.is_placed and self.starts is not None:
+            end = written(self.starts[period] + self.lengths[period])
+            remedy += f'; or keep one side of the gap, with --to "{end}"'
+            remedy += f' or --from "{written(self.starts[period + 1])}"'
+        remedy += self.reference.advice("the times do not matter", time="none")
+        return error(Code.BROKEN_TIME_AXIS, message, remedy, self.at(period + 1))
+
+
+def span(seconds: float | np.integer) -> str:
+    return f"{seconds / HOUR:g} h" if seconds >= HOUR else f"{seconds / 60:g} min"
+
+
+def written(moment: int | np.integer) -> str:
+    return str(np.datetime64(int(moment), "s")).replace("T", " ").removesuffix(":00")
+
+
+def usual_step(steps: Seconds) -> int:
+    """The most frequent step forward; the shortest, if several are as frequent."""
+    forward = steps[steps > 0]
+    if not len(forward) or (forward == forward[0]).all():
+        return int(forward[0]) if len(forward) else 0
+    sizes, counts = np.unique(forward, return_counts=True)
+    return int(sizes[np.argmax(counts)])
