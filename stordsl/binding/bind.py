@@ -126,7 +126,10 @@ class _Binder:
         instance, timeline = self.evaluator.instance, self.dataset.timeline
         if timeline and len(timeline.labels) == periods:
             instance = replace(
-                instance, period_labels=timeline.labels, period_starts=timeline.starts
+                instance,
+                period_labels=timeline.labels,
+                period_starts=timeline.starts,
+                period_instants=timeline.instants,
             )
         self.evaluator = Evaluator(replace(instance, periods=periods or 1))
         for name, parts in pieces.items():

@@ -27,6 +27,7 @@ class Instance:
     given: Mapping[str, Value] = field(default_factory=dict)
     period_labels: Sequence[str] | None = None  # the input's timestamps
     period_starts: Array | None = None  # of datetime64, on the input's wall clock
+    period_instants: Array | None = None  # the same in UTC, if the input tells its zone
     inputs: tuple[Input, ...] = ()
     notes: tuple[str, ...] = ()
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from stordsl.binding.instance import Array, Instance
+from stordsl.binding.instance import Instance
 from stordsl.data.dataset import Dataset, Given, Timeline
 from stordsl.errors import Code, error
 from stordsl.ir.model import DT, Model, Param
@@ -19,7 +19,7 @@ def dt_from_timestamps(model: Model, dataset: Dataset) -> Given | None:
     assert isinstance(dt, Param)
     if (dt.at and dt.default) or any(each.name == DT for each in dataset.given):
         return None
-    if timeline is None or (hours := _hours(timeline)) is None:
+    if timeline is None or (hours := timeline.hours) is None or len(hours) < len(timeline.labels):
         return None
     if dt.default and np.allclose(hours, 1, rtol=_ALIKE):
         return None
@@ -28,7 +28,7 @@ def dt_from_timestamps(model: Model, dataset: Dataset) -> Given | None:
 
 def check_dt(timeline: Timeline, instance: Instance) -> list[str]:
     """Refuses the spec's `dt` if the timestamps contradict it. The user's own gets a note."""
-    if (hours := _hours(timeline)) is None:
+    if (hours := timeline.hours) is None:
         return []
     hours = hours[: instance.periods]
     dt = np.broadcast_to(instance.params[DT], instance.periods)[: len(hours)]
@@ -46,10 +46,3 @@ def check_dt(timeline: Timeline, instance: Instance) -> list[str]:
     if np.ptp(hours) == 0:
         remedy += f", or add --set dt={number(hours[first])}"
     raise error(Code.DT_CONTRADICTED, message, remedy, timeline.at)
-
-
-def _hours(timeline: Timeline) -> Array | None:
-    """One for each period. The last lasts as long as the one before, if nothing tells its end."""
-    if timeline.hours is None or not len(timeline.hours):
-        return None
-    return np.pad(timeline.hours, (0, max(len(timeline.labels) - len(timeline.hours), 0)), "edge")

@@ -33,10 +33,10 @@ Data = Annotated[
     ),
 ]
 From = Annotated[
-    str | None, Option("--from", metavar="TIME", help="Leave out the periods before this time.")
+    str | None, Option("--from", metavar="TIME", help="Start the series at this time.")
 ]
 To = Annotated[
-    str | None, Option("--to", metavar="TIME", help="Leave out the periods after this time.")
+    str | None, Option("--to", metavar="TIME", help="End here; a date or a month counts whole.")
 ]
 Align = Annotated[str, Option("--align", metavar="HOW", help="Pair series by time, or by rows.")]
 Method = Annotated[
