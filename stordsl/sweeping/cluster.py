@@ -15,17 +15,17 @@ from importlib.metadata import version
 from typing import Any
 
 from stordsl.errors import Code, StorError, error
-from stordsl.sweeping.pool import Pool
-from stordsl.sweeping.task import Answer, failed
+from stordsl.sweeping.pool import WorkerPool
+from stordsl.sweeping.task import RowAnswer, failed
 
 _ANSWER_SECONDS, _STOP_SECONDS, _IDLE_SECONDS = 10, 1, 30
 
 # These live on Dask's workers, one for each sweep.
-_pools: dict[str, Pool] = {}
+_pools: dict[str, WorkerPool] = {}
 _timers: dict[str, threading.Timer] = {}
 
 
-class Cluster:
+class DaskExecutor:
     """Dask's blocking client takes many seconds to give up, so this drives the other kind."""
 
     def __init__(self, address: str, jobs: int | None) -> None:
@@ -48,7 +48,7 @@ class Cluster:
         threads = asyncio.run_coroutine_threadsafe(self._threads(), self._loop).result()
         return min(self._jobs, threads) if self._jobs else 2 * threads
 
-    def submit(self, task: bytes) -> Future[Answer]:
+    def submit(self, task: bytes) -> Future[RowAnswer]:
         return asyncio.run_coroutine_threadsafe(self._answer(task), self._loop)
 
     def close(self) -> None:
@@ -83,10 +83,10 @@ class Cluster:
             raise self._unreachable(failure) from None
         return int(sum(threads.values()))
 
-    async def _answer(self, task: bytes) -> Answer:
+    async def _answer(self, task: bytes) -> RowAnswer:
         try:
             sent = self._client.submit(_solve, self._sweep, self._version, task, pure=False)
-            answer: Answer = await sent
+            answer: RowAnswer = await sent
         except Exception as failure:
             if self._client.status != "running":
                 raise self._unreachable(failure) from None
@@ -103,11 +103,11 @@ class Cluster:
         )
 
 
-def _solve(sweep: str, wanted: str, task: bytes) -> Answer:
+def _solve(sweep: str, wanted: str, task: bytes) -> RowAnswer:
     if (installed := version("stordsl")) != wanted:
         message = f"the worker has stordsl {installed}, not {wanted}"
         return failed(error(Code.WORKER_LOST, message, "install the same version everywhere"))
-    pool = _pools.setdefault(sweep, Pool())
+    pool = _pools.setdefault(sweep, WorkerPool())
     answer = pool.solve(task)
     # A client that was killed never says that its sweep is over.
     timer = threading.Timer(_IDLE_SECONDS, pool.dismiss_idle)
@@ -120,4 +120,4 @@ def _solve(sweep: str, wanted: str, task: bytes) -> Answer:
 
 
 def _stop(sweep: str) -> None:
-    _pools.setdefault(sweep, Pool()).close()
+    _pools.setdefault(sweep, WorkerPool()).close()

@@ -9,40 +9,43 @@ from typing import Literal
 
 from stordsl.data.names import Names, Target, folded, quoted
 from stordsl.errors import Code, Location, Problems, StorError, error, listed, suggest
-from stordsl.sweeping.scenarios import Scenarios
+from stordsl.sweeping.table import SweepTable
 
-OPTIONS = ("storage", "relax", "data", "backend", "solver", "gap", "time_limit")
+OPTIONS = (
+    *("storage", "relax", "data", "from", "to", "align"),
+    *("method", "backend", "solver", "gap", "time_limit", "ahead", "keep", "forecast"),
+)
 LABELS = ("scenario", "name", "label", "id", "note", "notes", "comment", "description")
 
 _PANDAS_INDEX = re.compile(r"(?:unnamed: 0)?")
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnRole:
     kind: Literal["label", "option", "param"]
     name: str
     target: Target | None = None  # of a param
 
 
-def column_of(header: str, formulations: Sequence[Names], at: Location) -> Column:
+def column_of(header: str, formulations: Sequence[Names], at: Location) -> ColumnRole:
     """A param of any of the formulations comes first; `--storage` is always the option."""
     word = folded(header)
     if word.startswith("#"):
-        return Column("label", header)
+        return ColumnRole("label", header)
     for names in formulations:
         if names.find(header.partition("[")[0]):
-            return Column("param", header, names.target(header, at))
+            return ColumnRole("param", header, names.target(header, at))
     if (option := word.removeprefix("--").replace("-", "_").replace(" ", "_")) in OPTIONS:
-        return Column("option", option)
+        return ColumnRole("option", option)
     if word in LABELS or (at.column <= 1 and _PANDAS_INDEX.fullmatch(word)):
-        return Column("label", header)
+        return ColumnRole("label", header)
     raise _unknown(header, formulations, at)
 
 
-def columns_of(scenarios: Scenarios, formulations: Sequence[Names]) -> list[Column]:
+def columns_of(table: SweepTable, formulations: Sequence[Names]) -> list[ColumnRole]:
     problems, columns, seen = Problems(), [], set()
-    for place, header in enumerate(scenarios.header):
-        at = scenarios.header_at(place)
+    for place, header in enumerate(table.header):
+        at = table.header_at(place)
         try:
             columns.append(column := column_of(header, formulations, at))
         except StorError as failure:
@@ -57,9 +60,7 @@ def columns_of(scenarios: Scenarios, formulations: Sequence[Names]) -> list[Colu
     problems.raise_any()
     if all(column.kind == "label" for column in columns):
         remedy = f"add a column for a param, or for one of {listed(OPTIONS)}"
-        raise error(
-            Code.BAD_SWEEP_HEADER, "no column sets anything", remedy, scenarios.header_at(0)
-        )
+        raise error(Code.BAD_SWEEP_HEADER, "no column sets anything", remedy, table.header_at(0))
     return columns
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from stordsl.errors import Code, Location, error
 from stordsl.reports.csvfile import csv_line
 from stordsl.reports.tables import Cell
-from stordsl.sweeping.task import Answer
+from stordsl.sweeping.task import RowAnswer
 from stordsl.system.outfile import replacing
 
 
@@ -23,16 +23,16 @@ class Journal:
         self._header = [*header, "cut_short", "fingerprint"]
         self._started = False
         self._lines = self._read()
-        self._answers: dict[str, Answer] = {}
+        self._answers: dict[str, RowAnswer] = {}
         for *_, status, objective, periods, seconds, _, cut_short, key in self._lines:
             with suppress(ValueError):
                 counted = int(periods) if periods else None
                 worth = float(objective) if objective else None
-                self._answers[key] = Answer(
+                self._answers[key] = RowAnswer(
                     status, worth, counted, float(seconds), cut_short=bool(cut_short)
                 )
 
-    def find(self, key: str) -> Answer | None:
+    def find(self, key: str) -> RowAnswer | None:
         """What an earlier run of the sweep found."""
         return self._answers.get(key)
 

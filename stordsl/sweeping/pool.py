@@ -19,7 +19,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from stordsl.errors import Code, error
-from stordsl.sweeping.task import Answer, failed
+from stordsl.sweeping.task import RowAnswer, failed
 from stordsl.sweeping.worker import kill_group
 
 _START = (
@@ -50,13 +50,13 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def solve(self, task: bytes) -> Answer:
+    def solve(self, task: bytes) -> RowAnswer:
         orders, answers = self._process.stdin, self._process.stdout
         assert orders and answers
         try:
             pickle.dump(task, orders)
             orders.flush()
-            answer: Answer = pickle.load(answers)
+            answer: RowAnswer = pickle.load(answers)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.kill()
             remedy = "run the sweep again to retry it; if memory ran out, lower --jobs"
@@ -84,7 +84,7 @@ class Worker:
         return f"exit status {code}"
 
 
-class Pool:
+class WorkerPool:
     """Has as many workers as threads call `solve` at once."""
 
     def __init__(self) -> None:
@@ -93,7 +93,7 @@ class Pool:
         self._busy: set[Worker] = set()
         self._closed = False
 
-    def solve(self, task: bytes) -> Answer:
+    def solve(self, task: bytes) -> RowAnswer:
         try:
             worker = self._take()
         except OSError as failure:
@@ -132,16 +132,16 @@ class Pool:
             return worker
 
 
-class ThisMachine:
+class LocalExecutor:
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or cores()
-        self._pool = Pool()
+        self._pool = WorkerPool()
         self._threads = ThreadPoolExecutor(self._jobs)
 
     def capacity(self) -> int:
         return 2 * self._jobs  # so that a worker never waits for its next row to be read
 
-    def submit(self, task: bytes) -> Future[Answer]:
+    def submit(self, task: bytes) -> Future[RowAnswer]:
         return self._threads.submit(self._pool.solve, task)
 
     def close(self) -> None:

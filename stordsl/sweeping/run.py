@@ -14,10 +14,10 @@ from stordsl.errors import Code, error
 from stordsl.reports.saving import TABLE_SUFFIXES, destination, write
 from stordsl.sweeping.fingerprint import Fingerprints
 from stordsl.sweeping.journal import Journal
-from stordsl.sweeping.planning import Plan
-from stordsl.sweeping.pool import ThisMachine
-from stordsl.sweeping.table import Results
-from stordsl.sweeping.task import FAILED, Answer, failed
+from stordsl.sweeping.planning import TaskBuilder
+from stordsl.sweeping.pool import LocalExecutor
+from stordsl.sweeping.results import SweepResults
+from stordsl.sweeping.task import FAILED, RowAnswer, failed
 from stordsl.system.outfile import planning_to_write, refuse_if_output
 from stordsl.system.progress import Progress, Report, silent
 from stordsl.tasks.solving import Method
@@ -26,11 +26,11 @@ from stordsl.tasks.study import Study
 _PULSE = 0.2  # seconds
 
 
-class Workers(Protocol):
+class Executor(Protocol):
     def capacity(self) -> int:
         """How many tasks may be out at once."""
 
-    def submit(self, task: bytes) -> Future[Answer]: ...
+    def submit(self, task: bytes) -> Future[RowAnswer]: ...
 
     def close(self) -> None:
         """Stops whatever is still running."""
@@ -44,25 +44,25 @@ class Sweep:
     ) -> None:
         self.output = None if output is None else destination(output, TABLE_SUFFIXES)
         with planning_to_write(self.output):
-            self._plan = Plan(study, over, method)
-            for file in self._plan.files_in_cells():  # these are read only when their row is due
+            self._builder = TaskBuilder(study, over, method)
+            for file in self._builder.files_in_cells():  # these are read only when their row is due
                 refuse_if_output(file)
-        self.results = Results(self._plan)
+        self.results = SweepResults(self._builder)
         self.journal = self.output and Journal(self.output, self.results.header)
         self._fingerprints = Fingerprints()
-        self._out: dict[Future[Answer], tuple[int, str]] = {}
+        self._out: dict[Future[RowAnswer], tuple[int, str]] = {}
 
-    def run(self, jobs: int | None, scheduler: str | None, report: Report = silent) -> Results:
+    def run(self, jobs: int | None, scheduler: str | None, report: Report = silent) -> SweepResults:
         results, row = self.results, 0
-        with closing(_workers(jobs, scheduler)) as workers:
+        with closing(_executor(jobs, scheduler)) as executor:
             while len(results.answers) < results.count:
-                capacity = workers.capacity()
+                capacity = executor.capacity()
                 report(Progress(self._stage() + ", waiting for workers" * (not capacity)))
                 pause = time.monotonic() + _PULSE
                 while (
                     row < results.count and len(self._out) < capacity and time.monotonic() < pause
                 ):
-                    self._hand_out(row, workers)
+                    self._hand_out(row, executor)
                     row += 1
                 has_room = row < results.count and len(self._out) < capacity
                 self._collect(0 if has_room else _PULSE)
@@ -72,9 +72,9 @@ class Sweep:
                 self.journal.remove()
         return results
 
-    def _hand_out(self, row: int, workers: Workers) -> None:
+    def _hand_out(self, row: int, executor: Executor) -> None:
         try:
-            task = self._plan.task(row)
+            task = self._builder.task(row)
             cells = self.results.header, self.results.given(row)
             key = self._fingerprints.of(task.case, task.dataset, task.method, cells)
             earlier = self.journal.find(key) if self.journal else None
@@ -86,7 +86,7 @@ class Sweep:
             self.results.answers[row] = earlier
             self.results.resumed += 1
         else:
-            self._out[workers.submit(packed)] = row, key
+            self._out[executor.submit(packed)] = row, key
 
     def _collect(self, seconds: float) -> None:
         if not self._out and len(self.results.answers) < self.results.count:
@@ -102,16 +102,16 @@ class Sweep:
         return f"{len(self.results.answers):,} of {self.results.count:,} rows"
 
 
-def _workers(jobs: int | None, scheduler: str | None) -> Workers:
+def _executor(jobs: int | None, scheduler: str | None) -> Executor:
     if not (jobs is None or (isinstance(jobs, Integral) and jobs >= 1)):
         raise error(Code.BAD_OPTION, f"the number of jobs cannot be {jobs!r}", "give 1 or more")
     if scheduler is None:
-        return ThisMachine(jobs)
+        return LocalExecutor(jobs)
     # Without an address, Dask would start a cluster or take one from its configuration.
     if not (isinstance(scheduler, str) and scheduler.strip()):
         remedy = "give the address that `dask scheduler` prints"
         raise error(Code.BAD_OPTION, f"the scheduler cannot be {scheduler!r}", remedy)
 
-    from stordsl.sweeping.cluster import Cluster
+    from stordsl.sweeping.cluster import DaskExecutor
 
-    return Cluster(scheduler, jobs)
+    return DaskExecutor(scheduler, jobs)

@@ -1,94 +1,72 @@
-"""The results of a sweep: each row as it was given, and then its answer."""
+"""The table of a sweep, from a file or from Python, before its columns have a meaning."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from contextlib import suppress
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-import numpy as np
+from stordsl.data.tables.plain import read_table
+from stordsl.data.tables.reference import split_reference
+from stordsl.data.values.objects import is_pandas
+from stordsl.errors import Code, Location, error
+from stordsl.system.textfile import expanded
 
-from stordsl.language.syntax import Spec
-from stordsl.reports import layout, text
-from stordsl.reports.saving import Contents
-from stordsl.reports.tables import Cell, Table
-from stordsl.sweeping.planning import Plan
-from stordsl.sweeping.task import FAILED, Answer
-
-ADDED = ("status", "objective", "simultaneous_periods", "seconds", "error")
+UNCHANGED = "default"  # a cell that sets nothing
 
 
-class Results:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        # A param may itself be called `error` or `seconds`.
-        given = [name + " (set)" * (name in ADDED) for name in plan.scenarios.header]
-        self.header = [*given, *ADDED]
-        self.count = len(plan.scenarios.rows)
-        self.answers: dict[int, Answer] = {}
-        self.resumed = 0
+@dataclass(frozen=True)
+class SweepTable:
+    """Rows and columns count from 0. A cell is text, or any value that Python gave."""
 
-    @property
-    def failures(self) -> int:
-        return sum(answer.status == FAILED for answer in self.answers.values())
-
-    def given(self, row: int) -> list[Cell]:
-        """The row as it was written, but for numbers that are written in another format."""
-        cells = self._plan.scenarios.rows[row]
-        return [
-            _as_written(cell, value) for cell, value in zip(cells, self._values(row), strict=True)
-        ]
-
-    def added(self, row: int) -> list[Cell]:
-        return [getattr(self.answers[row], name) for name in ADDED]
-
-    def contents(self) -> Contents:
-        def written() -> Table:
-            rows = [[*self.given(row), *self.added(row)] for row in range(self.count)]
-            return Table("results", self.header, rows)
-
-        return Contents(written, lambda: [Table("results", self.header, self._typed())], self.plain)
-
-    def plain(self) -> dict[str, Any]:
-        return {"rows": [dict(zip(self.header, row, strict=True)) for row in self._typed()]}
-
-    def frame(self) -> Any:
-        import pandas as pd
-
-        rows = [[*self._values(row), *self.added(row)] for row in range(self.count)]
-        frame = pd.DataFrame(rows, columns=self.header, index=self._plan.scenarios.index)
-        return frame.astype({"objective": float, "simultaneous_periods": "Int64", "seconds": float})
-
-    def text(self) -> str:
-        lines = [self.header[:-1]]
-        for row in range(self.count):
-            answer = self.answers[row]
-            worth = "-" if answer.objective is None else text.money(answer.objective)
-            periods = "-" if answer.simultaneous_periods is None else answer.simultaneous_periods
-            seconds = "-" if answer.seconds is None else f"{answer.seconds:.2f}"
-            lines.append(list(map(str, [*self.given(row), answer.status, worth, periods, seconds])))
-        return layout.table(lines, left=len(self.header) - len(ADDED) + 1)
-
-    def _values(self, row: int) -> list[object]:
-        return [self._plan.value(row, place) for place in range(len(self._plan.columns))]
-
-    def _typed(self) -> Sequence[list[Cell]]:
-        return [[*map(_cell, self._values(row)), *self.added(row)] for row in range(self.count)]
+    header: list[str]
+    rows: list[list[object]]
+    at: Callable[[int, int], Location]
+    header_at: Callable[[int], Location]
+    # For a column, the number that each text stands for in the table's own number format.
+    numbers: Callable[[int], list[float | None]] | None = None
+    commas_divide: bool = True  # then `10,36` may be a list
+    file: Path | None = None
+    index: Any = None  # of a pandas table
 
 
-def _as_written(cell: object, value: object) -> Cell:
-    with suppress(ValueError):
-        if isinstance(cell, str) and float(cell) == value:
-            return str(cell)
-    return _cell(value)
+def read_sweep_table(over: object, is_name: Callable[[str], object]) -> SweepTable:
+    if isinstance(over, str | os.PathLike):
+        table = read_table(over, is_name)
+        file = expanded(split_reference(os.fspath(over))[0])
+        rows: list[list[object]] = [list(row) for row in table.rows]
+        commas_divide = table.delimiter not in (";", "\t")
+        return SweepTable(
+            table.header, rows, table.at, table.header_at, table.numbers, commas_divide, file
+        )
+    if is_pandas(over) and hasattr(over, "columns"):
+        frame: Any = over
+        cells = frame.astype(object).where(frame.notna(), "")
+        return _from_python(list(frame.columns), cells.to_numpy().tolist(), frame.index)
+    if isinstance(over, list | tuple) and all(isinstance(row, Mapping) for row in over):
+        names = list(dict.fromkeys(name for row in over for name in row))
+        return _from_python(names, [[row.get(name, UNCHANGED) for name in names] for row in over])
+    remedy = "give a table's path, a pandas table, or a list with a dict for each row"
+    raise error(
+        Code.BAD_SWEEP_HEADER, f"a value of type {type(over).__name__} holds no scenarios", remedy
+    )
 
 
-def _cell(value: object) -> Cell:
-    if isinstance(value, np.generic | np.ndarray) or hasattr(value, "tolist"):
-        value = np.asarray(value).tolist()
-    if isinstance(value, Spec):
-        return value.name
-    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    return None if value is None else str(value)
+def _from_python(names: list[object], rows: list[list[object]], index: Any = None) -> SweepTable:
+    if not rows:
+        raise error(
+            Code.BAD_SWEEP_HEADER,
+            "there are no scenarios",
+            "give at least one row",
+            Location("over"),
+        )
+    header = [str(name).strip() for name in names]
+    return SweepTable(
+        header,
+        [[os.fspath(cell) if isinstance(cell, Path) else cell for cell in row] for row in rows],
+        lambda row, column: Location(f"over[{row}][{header[column]!r}]"),
+        lambda _: Location("over"),
+        index=index,
+    )

@@ -19,7 +19,7 @@ _MOST_PROBLEMS = 3
 
 
 @dataclass(frozen=True)
-class Answer:
+class RowAnswer:
     status: str
     objective: float | None = None
     simultaneous_periods: int | None = None
@@ -30,7 +30,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Task:
+class RowTask:
     """The spec has its imports resolved and the data has been read, so it can go anywhere."""
 
     case: Spec
@@ -38,7 +38,7 @@ class Task:
     dataset: Dataset
     method: Method
 
-    def run(self) -> Answer:
+    def run(self) -> RowAnswer:
         started = time.perf_counter()
         study = Study(self.case)
         # Compiling again for each row would take as long as solving a small case.
@@ -46,11 +46,13 @@ class Task:
         outcome = solve_study(study, self.method)
         seconds, summary = round(time.perf_counter() - started, 4), summary_of(outcome)
         figures = summary["objective"], summary["simultaneous_periods"], seconds
+        if outcome.rolled and outcome.rolled.periods_kept < outcome.rolled.periods:
+            figures = None, None, seconds  # those of some periods would pass for the row's
         cut_short = outcome.solution.cut_short
-        return Answer(summary["status"], *figures, notes=outcome.notes, cut_short=cut_short)
+        return RowAnswer(summary["status"], *figures, notes=outcome.notes, cut_short=cut_short)
 
 
-def failed(failure: Exception) -> Answer:
+def failed(failure: Exception) -> RowAnswer:
     """The answer of a row that could not be solved, with the reason on one line."""
     if isinstance(failure, MemoryError):
         failure = error(Code.OUT_OF_MEMORY, "the worker ran out of memory", "lower --jobs")
@@ -60,7 +62,7 @@ def failed(failure: Exception) -> Answer:
     reasons = [_on_one_line(each) for each in failure.problems[:_MOST_PROBLEMS]]
     if more := len(failure.problems) - len(reasons):
         reasons.append(f"and {more} more")
-    return Answer(FAILED, error=" | ".join(reasons))
+    return RowAnswer(FAILED, error=" | ".join(reasons))
 
 
 def _on_one_line(problem: Problem) -> str:

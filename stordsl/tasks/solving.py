@@ -91,7 +91,7 @@ def chosen_backend(method: Method) -> Backend:
         if method.algorithm == "auto" and {name, method.options.solver.lower()} == {
             registry.DEFAULT
         }:
-            return solve_auto
+            return partial(solve_auto, settle=method.duals)
         return registry.backend(name, method.options.solver)
     if {name, method.options.solver.lower()} != {registry.DEFAULT}:
         flag = "--repair" if method.repair else "--window"
@@ -162,7 +162,7 @@ def _formulations(study: Study, storages: Sequence[StorageChoice]) -> list[Formu
         label = each.model.storage_label
         if label in found:
             label += f" ({len(found) + 1})"
-        found[label] = Formulation(label, each.spec, each.instance)
+        found[label] = Formulation(label, each.varied, each.instance)
     return list(found.values())
 
 

@@ -31,5 +31,5 @@ def solved(monkeypatch):
         def close(self):
             pass
 
-    monkeypatch.setattr(run, "ThisMachine", ThisProcess)
+    monkeypatch.setattr(run, "LocalExecutor", ThisProcess)
     return tasks

@@ -18,24 +18,24 @@ EXTRA_COLUMNS = 3
 
 
 @dataclass(frozen=True)
-class Entries:
+class Triplets:
     """Each row is `sum(value * column) OPERATOR 0`."""
 
     rows: Array
     columns: Array
     values: Array
 
-    def __getitem__(self, chosen: Array | slice) -> Entries:
-        return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
+    def __getitem__(self, chosen: Array | slice) -> Triplets:
+        return Triplets(self.rows[chosen], self.columns[chosen], self.values[chosen])
 
-    def merged(self) -> Entries:
+    def merged(self) -> Triplets:
         """Row after row, with no zero and no column twice in a row."""
         if not len(self.rows):
             return self
         ordered = self[np.lexsort((self.columns, self.rows))]
         starts = np.flatnonzero(is_new(ordered.rows) | is_new(ordered.columns))
         values = np.add.reduceat(ordered.values, starts)
-        return Entries(ordered.rows[starts], ordered.columns[starts], values)[values != 0]
+        return Triplets(ordered.rows[starts], ordered.columns[starts], values)[values != 0]
 
     def numbered(self) -> tuple[Array, Array]:
         """Of merged entries: the rows, and each entry's place among them."""
@@ -43,12 +43,12 @@ class Entries:
         return self.rows[starts], np.cumsum(starts) - 1
 
 
-NONE = Entries(np.empty(0, int), np.empty(0, int), np.empty(0))
+NONE = Triplets(np.empty(0, int), np.empty(0, int), np.empty(0))
 
 
-def joined(parts: Iterable[Entries]) -> Entries:
+def joined(parts: Iterable[Triplets]) -> Triplets:
     each = [(part.rows, part.columns, part.values) for part in (NONE, *parts)]
-    return Entries(*map(np.concatenate, zip(*each, strict=True)))
+    return Triplets(*map(np.concatenate, zip(*each, strict=True)))
 
 
 def is_new(values: Array) -> Array:

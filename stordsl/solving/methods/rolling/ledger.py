@@ -23,7 +23,7 @@ from stordsl.solving.methods.rolling.entries import (
     NONE,
     OBJECTIVE,
     WAITING,
-    Entries,
+    Triplets,
     is_new,
     joined,
 )
@@ -35,7 +35,7 @@ from stordsl.solving.methods.rolling.terms import Terms
 
 
 @dataclass(frozen=True)
-class Source:
+class PlacedTerm:
     """A term, with the rows that it goes into."""
 
     term: Term
@@ -50,7 +50,7 @@ class Source:
 class Dated:
     """Entries, and for each three numbers of periods."""
 
-    entries: Entries
+    entries: Triplets
     seen: Array  # must be in view for its term to have the entry
     complete: Array  # must be in view for its variable to exist as well
     sure: Array  # must be kept for it to be the whole case's entry
@@ -74,11 +74,11 @@ class Ledger:
         self._waiting = _together(list(waiting))
         self._rows, self._closings = self._closing_periods(everything.entries.rows, final)
 
-    def final_between(self, earlier: int, fixed: int) -> Entries:
+    def final_between(self, earlier: int, fixed: int) -> Triplets:
         """What becomes final when the number of kept periods rises."""
         return self._entries[self._until[earlier] : self._until[fixed]]
 
-    def open_in(self, step: Step) -> Entries:
+    def open_in(self, step: Step) -> Triplets:
         """The step's entries that are not final yet."""
         span = slice(self._until[step.fixed], self._until[step.last])
         parts = [self._entries[span][self._sure[span] <= step.fixed]]
@@ -96,7 +96,7 @@ class Ledger:
         """Whether no later step adds an entry to a row that has a final one."""
         return np.asarray(self._closings[np.searchsorted(self._rows, rows)] <= fixed)
 
-    def _source(self, term: Term, first_row: int) -> Source:
+    def _source(self, term: Term, first_row: int) -> PlacedTerm:
         parts = (term.coefficient, *(term.variable.subscripts if term.variable else ()))
         binders = [binder for scope in term.scopes for binder in scope.binders]
         period = next((binder.name for binder in binders if binder.index == TIME), None)
@@ -106,11 +106,11 @@ class Ledger:
         symbols = self._outlook.instance.model.symbols
         timed = bool(term.variable and symbols[term.variable.name].timed)
         summed = len(binders) > len(term.scopes[0].binders)
-        return Source(
+        return PlacedTerm(
             term, first_row, period, reach, first_row != OBJECTIVE and (timed or not summed)
         )
 
-    def _scopes_in(self, step: Step, source: Source) -> list[Scope]:
+    def _scopes_in(self, step: Step, source: PlacedTerm) -> list[Scope]:
         def narrowed(binder: e.Binder) -> e.Binder:
             if binder.name != source.period or source.reach in (None, inf):
                 return binder
@@ -128,7 +128,7 @@ class Ledger:
         ]
 
     def _dated(
-        self, source: Source, scopes: tuple[Scope, ...] | list[Scope], at: Evaluator
+        self, source: PlacedTerm, scopes: tuple[Scope, ...] | list[Scope], at: Evaluator
     ) -> Dated:
         frame, term, firsts = Frame(), source.term, self._layout.firsts
         for scope in scopes:
@@ -148,7 +148,7 @@ class Ledger:
             sure = frame[source.period] + ceil(source.reach)
         complete = np.maximum(seen, self._layout.periods[columns])
         values = at.number(term.coefficient, frame).astype(float, copy=False)
-        entries = Entries(*map(frame.flat, (place + source.first_row, columns, values)))
+        entries = Triplets(*map(frame.flat, (place + source.first_row, columns, values)))
         return Dated(entries, *map(frame.flat, (seen, complete, sure)))
 
     def _columns(self, variable: e.Ref, frame: Frame, at: Evaluator) -> Array:
@@ -181,9 +181,9 @@ class Ledger:
         return rows, closings
 
 
-def _waits(dated: Dated, chosen: Array | bool, step: Step) -> Entries:
+def _waits(dated: Dated, chosen: Array | bool, step: Step) -> Triplets:
     rows = dated.entries.rows[chosen & (dated.seen <= step.last) & (dated.complete > step.last)]
-    return Entries(rows, np.full(len(rows), WAITING), np.ones(len(rows))) if len(rows) else NONE
+    return Triplets(rows, np.full(len(rows), WAITING), np.ones(len(rows))) if len(rows) else NONE
 
 
 def _picked(dated: Dated, chosen: Array) -> Dated:

@@ -19,7 +19,7 @@ from stordsl.solving.methods.rolling.entries import (
     NONE,
     OBJECTIVE,
     SLACK,
-    Entries,
+    Triplets,
     joined,
 )
 from stordsl.solving.methods.rolling.layout import Layout
@@ -77,21 +77,21 @@ class Past:
             self._reduce(entries[free], constants[place[free]])
         return final.columns
 
-    def with_constants(self, entries: Entries, step: Step) -> Entries:
+    def with_constants(self, entries: Triplets, step: Step) -> Triplets:
         """The entries, with a constant for each fixed column."""
         known = self._layout.is_fixed(entries.columns, step) | (entries.columns == CONSTANT)
         fixed = entries[known]
         count, values = len(fixed.rows), fixed.values * self.point[fixed.columns]
-        constants = Entries(fixed.rows, np.full(count, CONSTANT), values)
-        slacks = Entries(fixed.rows, np.full(count, SLACK), self._slacks(fixed))
+        constants = Triplets(fixed.rows, np.full(count, CONSTANT), values)
+        slacks = Triplets(fixed.rows, np.full(count, SLACK), self._slacks(fixed))
         return joined([entries[~known], constants, slacks])
 
-    def rows_around(self, columns: Array) -> Entries:
+    def rows_around(self, columns: Array) -> Triplets:
         """The closed rows that tie these columns to others, and those to yet others."""
         if not self._tightest:
             return NONE
         pending = [column for column in columns.tolist() if column in self._kinds_of]
-        seen, found = set(pending), dict[int, Entries]()
+        seen, found = set(pending), dict[int, Triplets]()
         while pending:
             column = pending.pop()
             if self.lower[column] == self.upper[column]:
@@ -99,16 +99,16 @@ class Past:
             for kind in self._kinds_of[column]:
                 (row, constant), (_, own, values) = self._tightest[kind], kind
                 numbers = np.array((*own, CONSTANT)), np.array((*values, constant))
-                found[row] = Entries(np.full(len(own) + 1, row), *numbers)
+                found[row] = Triplets(np.full(len(own) + 1, row), *numbers)
                 pending += set(own) - seen
                 seen.update(own)
         return joined(found.values())
 
-    def _slacks(self, entries: Entries) -> Array:
+    def _slacks(self, entries: Triplets) -> Array:
         sizes = np.abs(self.point[entries.columns]) + self._scales[entries.columns]
         return np.asarray(_ROUNDING * np.abs(entries.values) * sizes)
 
-    def _reduce(self, entries: Entries, constants: Array) -> None:
+    def _reduce(self, entries: Triplets, constants: Array) -> None:
         """`entries` are the free ones of closed rows; each comes with its row's constant."""
         rows, place = entries.numbered()
         counts = np.bincount(place)

@@ -15,7 +15,7 @@ from stordsl.solving.methods.rolling.entries import (
     OBJECTIVE,
     SLACK,
     WAITING,
-    Entries,
+    Triplets,
     joined,
 )
 from stordsl.solving.methods.rolling.layout import Layout
@@ -109,7 +109,7 @@ class Programs:
         return np.unique(np.concatenate([self._layout.columns_of(step), untimed]))
 
     def _program(
-        self, step: Step, entries: Entries, prices: Entries, columns: Array
+        self, step: Step, entries: Triplets, prices: Triplets, columns: Array
     ) -> StepProgram:
         past, (rows, place) = self._past, entries.numbered()
         constant, slack, waiting = (

@@ -32,7 +32,7 @@ def roll(instance: Instance, how: Rolling, options: Options, explain: bool) -> O
     steps, started = steps_over(instance, how.ahead, how.keep), time.perf_counter()
     options.report(Progress("building"))
     matrix = build_matrix(instance, options.relax)
-    run = _Run(matrix, steps, how)
+    run = _Roll(matrix, steps, how)
     outcome = attempt(matrix, registry.DEFAULT, run.solve, options, time.perf_counter() - started)
     if outcome.violations:
         message = f"the rolled schedule breaks the spec: {outcome.violations[0]}"
@@ -45,7 +45,7 @@ def roll(instance: Instance, how: Rolling, options: Options, explain: bool) -> O
     return outcome if outcome.schedule or not run.done else run.cut_to_kept(outcome)
 
 
-class _Run:
+class _Roll:
     def __init__(self, matrix: Matrix, steps: list[Step], how: Rolling) -> None:
         self._matrix, self._steps, self._how = matrix, steps, how
         self._latest: StepProgram | None = None
