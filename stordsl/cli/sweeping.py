@@ -12,7 +12,7 @@ from stordsl.cli import options
 from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
 
 if TYPE_CHECKING:
-    from stordsl.sweeping.table import Results
+    from stordsl.sweeping.results import SweepResults
 
 _MOST_LINES = 10
 
@@ -94,7 +94,7 @@ def sweep(
         raise typer.Exit(NO if results.failures else UNDECIDED if undecided else DONE)
 
 
-def _note_rows(results: Results) -> None:
+def _note_rows(results: SweepResults) -> None:
     answers = sorted(results.answers.items())
     notes = list(dict.fromkeys(each for _, answer in answers for each in answer.notes))
     errors = [f"row {row + 1} failed: {answer.error}" for row, answer in answers if answer.error]
