@@ -2,11 +2,18 @@
 
 import json
 import subprocess
+import threading
 
+import numpy as np
 import pytest
 
 import stordsl
-from tests.support import STORDSL, command_json, refusal, solve
+from stordsl.matrix.assemble import build_matrix
+from stordsl.solving.backends import highs
+from stordsl.solving.drivers import highs_run
+from stordsl.solving.protocol import Options
+from stordsl.tasks.study import Study
+from tests.support import STORDSL, case, command_json, refusal, solve
 
 MARKET = """param need[t]: MW = [1, 5]  param dt[t]: h = [1, 2]
   param cheap_cost: EUR/MWh = 10  param dear_cost: EUR/MWh = 30
@@ -96,3 +103,45 @@ def test_ctrl_c_reports_the_best_schedule_so_far():
     assert run.stderr == "note: the solve was stopped by Ctrl-C\n"
     assert answer["objective"] >= 70514.9
     assert len(answer["values"]["battery.level"]) == 1460
+
+
+METER = """param buy[t] = [50]  param sell[t] = [80]
+  use battery = TO { level_max = 5, level_init = 5, charge_max = 5 }
+  var bought[t] >= 0, <= 10  var sold[t] >= 0, <= 10  exclusive bought, sold
+  constraint meter[t]: sold[t] - bought[t] == battery.discharge[t] - battery.charge[t]
+  maximize profit: sum(t: sell[t] * sold[t] - buy[t] * bought[t])"""
+
+
+def test_a_schedule_that_breaks_an_exclusive_gets_a_warning():
+    plain, repaired = solve(METER), solve(METER, repair=True)
+    assert (plain.objective, repaired.objective) == (pytest.approx(550), pytest.approx(400))
+    (warning,) = plain.notes
+    assert "bought and sold flow at once" in warning
+    assert "--repair" in warning
+    assert warning not in repaired.notes + solve(METER, relax=True).notes
+    comparison = stordsl.compare(case(METER), backend="highs")
+    assert warning in comparison.notes
+    assert "cannot be run" in str(comparison).splitlines()[-1]
+
+
+@pytest.mark.parametrize(("relax", "counts_earlier_runs"), [(True, True), (False, False)])
+def test_the_time_limit_is_for_the_next_run_alone(relax, counts_earlier_runs):
+    solver = highs.load(build_matrix(Study("arbitrage").instance, relax))
+    highs_run.run(solver, Options())
+    highs_run.set_time_limit(solver, 5)
+    assert solver.getOptions().time_limit == 5 + counts_earlier_runs * solver.getRunTime()
+
+
+def test_a_run_that_ignores_its_time_limit_is_left_with_its_schedule(monkeypatch):
+    released = threading.Event()
+
+    def stalling(run):
+        run.incumbent, run.bound = (7.0, np.ones(1)), 6.0
+        released.wait(60)
+
+    monkeypatch.setattr(highs_run._Run, "_solve", stalling)
+    monkeypatch.setattr(highs_run, "_PATIENCE", 0)
+    solution = highs_run.run(highs_run.new_highs(), Options(time_limit=0))
+    released.set()
+    assert (solution.status, solution.objective, solution.bound) == ("feasible", 7, 6)
+    assert not solution.interrupted

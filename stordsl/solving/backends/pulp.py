@@ -15,7 +15,8 @@ from stordsl.matrix.arrays import Matrix
 from stordsl.solving.backends.highs import run_held
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.drivers.generated import solve_with
-from stordsl.solving.drivers.other_solvers import Ending, Interface, whole_seconds
+from stordsl.solving.drivers.other_solvers import Interface, native_options, whole_seconds
+from stordsl.solving.drivers.statuses import Ending, read_ending
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pulp import LIBRARY
 
@@ -65,22 +66,36 @@ def _is_available(solver: str) -> bool:
     return _interface_name(solver) is not None
 
 
-def _with_other(problem: Any, options: Options) -> Ending:
-    limit = None if options.time_limit is None else whole_seconds(options.time_limit)
-    gap: dict[str, Any] = {"gapRel": options.gap}
-    if options.solver == "glpk":
-        gap = {"options": ["--mipgap", str(options.gap)]}
-    solver = pulp.getSolver(_interface_name(options.solver), msg=False, timeLimit=limit, **gap)
+def _with_other(problem: Any, options: Options) -> tuple[Ending, float | None]:
+    solver = pulp.getSolver(_interface_name(options.solver), msg=False, **_settings(options))
+    problem.solverModel = None
+    if constant := problem.objective.constant:  # PuLP keeps it from the solver, and from its gap
+        one = problem.add_variable("one", 1, 1)
+        problem.setObjective(problem.objective - constant + constant * one)
     with TemporaryDirectory() as folder:
         solver.tmpDir = folder  # PuLP leaves some of its files behind
         result = problem.solve(solver)
     if _IS_VERSION_3:
-        ending = pulp.LpStatus[result]
-        has_solution = is_proved = result == pulp.LpStatusOptimal
+        word, has_schedule = pulp.LpStatus[result], result == pulp.LpStatusOptimal
+        if has_schedule and problem.sol_status != pulp.LpSolutionOptimal:
+            word = pulp.LpSolution[problem.sol_status]
     else:
-        ending, has_solution = result.status.name, result.has_solution
-        is_proved = ending in ("Optimal", "GapLimit")
-    return Ending(ending, pulp.value(problem.objective) if has_solution else None, is_proved)
+        word, has_schedule = result.status.name, result.has_solution
+    ending = read_ending(options.solver, problem.solverModel, word, has_schedule)
+    return ending, pulp.value(problem.objective) if ending.has_schedule else None
+
+
+def _settings(options: Options) -> dict[str, Any]:
+    """PuLP loses its own `timeLimit` on the way to Xpress, and a `gapRel` of 0 to Gurobi."""
+    name = _interface_name(options.solver)
+    if name == "GUROBI":
+        return native_options(options)
+    if name == "XPRESS_PY":
+        return {"options": list(native_options(options).items())}
+    limit = None if options.time_limit is None else whole_seconds(options.time_limit)
+    if options.solver == "glpk":
+        return {"timeLimit": limit, "options": ["--mipgap", str(options.gap)]}
+    return {"timeLimit": limit, "gapRel": options.gap}
 
 
 def _drop_objective(problem: Any) -> None:

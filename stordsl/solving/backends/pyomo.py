@@ -12,7 +12,8 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.backends.highs import run_held
 from stordsl.solving.drivers.generated import solve_with
-from stordsl.solving.drivers.other_solvers import Ending, Interface, native_options
+from stordsl.solving.drivers.other_solvers import Interface, native_options
+from stordsl.solving.drivers.statuses import Ending, read_ending
 from stordsl.solving.protocol import Options, Solution
 from stordsl.targets.pyomo import LIBRARY
 
@@ -51,16 +52,22 @@ def _objective(model: Any) -> Any:
     return next(model.component_data_objects(pyo.Objective))
 
 
-def _with_other(model: Any, options: Options) -> Ending:
+def _with_other(model: Any, options: Options) -> tuple[Ending, float | None]:
     settings = {name.replace(".", "_"): value for name, value in native_options(options).items()}
-    results = _factory(options.solver).solve(model, options=settings, load_solutions=False)
-    ending = str(results.solver.termination_condition)
-    # GLPK's "feasible" is a stop at the gap, if it is not one at the time limit.
-    is_proved = ending == "optimal" or (ending, options.solver) == ("feasible", "glpk")
-    if not (len(results.solution) and (is_proved or ending in ("feasible", "maxTimeLimit"))):
-        return Ending("undefined" if (ending, options.solver) == ("other", "glpk") else ending)
-    model.solutions.load_from(results)
-    return Ending(ending, pyo.value(_objective(model)), is_proved)
+    interface = _factory(options.solver)
+    results = interface.solve(model, options=settings, load_solutions=False)
+    word = str(results.solver.termination_condition)
+    has_schedule = bool(len(results.solution)) and word in ("optimal", "feasible", "maxTimeLimit")
+    native = getattr(interface, "_solver_model", None)
+    ending = read_ending(options.solver, native, word, has_schedule)
+    if not ending.has_schedule:
+        return ending, None
+    if len(results.solution):
+        results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses what Ctrl-C has left
+        model.solutions.load_from(results)
+    else:
+        interface.load_vars()
+    return ending, pyo.value(_objective(model))
 
 
 def _drop_objective(model: Any) -> None:

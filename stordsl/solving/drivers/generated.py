@@ -9,8 +9,10 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
+from functools import partial
+from io import StringIO
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -55,9 +57,9 @@ def solve_with(
     if options.solver.lower() == "highs":
         solution, doubt = scaled(with_highs), _lost_coefficients(library, matrix, scaling)
     else:
-        with _quiet(), without_output(1), without_output(2):
+        with _quiet(), without_output(1), without_output(2), redirect_stdout(StringIO()):
             others.check(options.solver.lower())
-            solution = scaled(others.solve)
+            solution = scaled(partial(others.solve, maximize=matrix.maximize))
         solution = with_all_digits(solution, matrix, options.solver.lower())
         doubt = (
             scaling.misfit and f"{options.solver} gets the numbers unscaled, and {scaling.misfit}"

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
+import signal
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,8 @@ import numpy as np
 from stordsl.errors import Code, error, listed
 from stordsl.matrix.arrays import Matrix
 from stordsl.solving.backends import highs
-from stordsl.solving.protocol import Options, Solution, Status
+from stordsl.solving.drivers.statuses import Ending
+from stordsl.solving.protocol import Options, Solution
 
 # Each solver's own names for the relative gap and the time limit.
 _OPTION_NAMES = {
@@ -28,24 +32,16 @@ _OPTION_NAMES = {
 }
 SOLVERS = tuple(_OPTION_NAMES)
 
-# The libraries mix these up, and GLPK says "undefined" for both.
-_NO_OPTIMUM = re.compile("infeasible|unbounded|undefined|empty", re.IGNORECASE)
 _THROUGH_FILES = ("cbc", "glpk")
 _LOST_DIGITS = 1e-5  # solution files hold as few as six digits
-
-
-@dataclass(frozen=True)
-class Ending:
-    text: str  # the library's word for it
-    objective: float | None = None  # if there is a schedule, which the model then holds
-    is_proved: bool = False
 
 
 @dataclass(frozen=True)
 class Interface:
     library: str
     is_available: Callable[[str], bool]
-    run: Callable[[Any, Options], Ending]
+    # Gives the objective if there is a schedule, which the model then holds.
+    run: Callable[[Any, Options], tuple[Ending, float | None]]
     drop_objective: Callable[[Any], None]
 
     def check(self, solver: str) -> None:
@@ -56,9 +52,10 @@ class Interface:
                 Code.UNKNOWN_SOLVER, message, f"the solvers that it finds here are {listed(found)}"
             )
 
-    def solve(self, model: Any, options: Options) -> Solution:
+    def solve(self, model: Any, options: Options, maximize: bool) -> Solution:
         try:
-            return self._solve(model, options)
+            job = partial(self._solve, model, options, maximize)
+            return _keeping_ctrl_c(job) if options.solver == "xpress" else job()
         except KeyboardInterrupt:
             return Solution("limit", interrupted=True)
         except Exception as failure:  # each library and each solver has its own
@@ -67,27 +64,55 @@ class Interface:
                 Code.SOLVER_FAILED, message, "check its licence, or use another --solver"
             ) from failure
 
-    def _solve(self, model: Any, options: Options) -> Solution:
+    def _solve(self, model: Any, options: Options, maximize: bool) -> Solution:
         started = time.monotonic()
 
         def is_in_time() -> bool:
             return options.time_limit is None or time.monotonic() - started < options.time_limit
 
-        ending = self.run(model, options)
-        if ending.objective is not None:
-            # PuLP 3 calls a schedule optimal that only the time limit has stopped at.
-            status: Status = "optimal" if ending.is_proved and is_in_time() else "feasible"
-            return Solution(status, ending.objective, point=np.empty(0))
-        if _NO_OPTIMUM.search(ending.text) and is_in_time():
+        ending, objective = self.run(model, options)
+        if objective is not None:
+            # Through a file, a stop at the time limit can read as optimal.
+            is_proved = ending.meaning == "proved" and (bool(ending.values) or is_in_time())
+            gap = ending.gap
+            return Solution(
+                "optimal" if is_proved else "feasible",
+                objective,
+                None if gap is None else objective + (gap if maximize else -gap),
+                np.empty(0),
+                interrupted=ending.meaning == "interrupted",
+            )
+        if ending.meaning == "no optimum" and is_in_time():
             self.drop_objective(model)
-            ending = self.run(model, options.after(time.monotonic() - started))
-            if ending.objective is not None:
+            ending, objective = self.run(model, options.after(time.monotonic() - started))
+            if objective is not None:
                 return Solution("unbounded")
-            if _NO_OPTIMUM.search(ending.text) and is_in_time():
+            if ending.meaning == "no optimum" and is_in_time():
                 return Solution("infeasible")
+        if ending.meaning == "interrupted":
+            return Solution("limit", interrupted=True)
         reason = f"which says: {ending.text}" if is_in_time() else "which ran out of time"
         note = f"{self.library} gives no schedule from {options.solver}, {reason}"
         return Solution("limit", notes=(note,))
+
+
+def _keeping_ctrl_c(job: Callable[[], Solution]) -> Solution:
+    """Xpress sets a handler that ends the process. So it gets a thread, and ours is put back."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        return job()
+    future: Future[Solution] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as failure:
+            future.set_exception(failure)
+
+    threading.Thread(target=work, name="stordsl-xpress", daemon=True).start()
+    while wait([future], 0.02).not_done:
+        signal.signal(signal.SIGINT, handler)
+    return future.result()
 
 
 def native_options(options: Options) -> dict[str, float]:
