@@ -43,13 +43,17 @@ class _Anchors:
 
 
 class Magnitudes:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, by_period: bool = False) -> None:
+        """With `by_period`, and in a bare program, each row and column is a series of its own."""
         self.program = program
         self.whole = program.integer.copy()  # also where it is relaxed
         self.column_series: Array = np.arange(program.columns)
         self.row_series: Array = np.arange(program.rows)
         if isinstance(program, Matrix):
-            self._group(program)
+            for block in program.column_blocks.values():
+                self.whole[block.span] = block.variable.domain != "continuous"
+            if not by_period:
+                self._group(program)
         self._column_starts = np.flatnonzero(np.diff(self.column_series, prepend=-1))
         self._row_starts = np.flatnonzero(np.diff(self.row_series, prepend=-1))
         self.is_whole = self.whole[self._column_starts]  # for each series
@@ -95,7 +99,6 @@ class Magnitudes:
         periods = matrix.instance.periods
         new_column, new_row = np.ones(matrix.columns, bool), np.ones(matrix.rows, bool)
         for columns in matrix.column_blocks.values():
-            self.whole[columns.span] = columns.variable.domain != "continuous"
             if columns.variable.timed:
                 new_column[columns.span].reshape(columns.shape)[..., 1:] = False
         for rows in matrix.row_blocks:

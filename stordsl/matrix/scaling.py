@@ -19,6 +19,8 @@ from stordsl.matrix.program import Program
 
 AnyProgram = TypeVar("AnyProgram", bound=Program)
 
+_FAINT = 2.0**-20
+
 # All of these are binary logarithms.
 _MARGIN = 3  # a series may lie this far outside the usual sizes, and keep the common factor
 _WIDEST_ROW = 30  # from its continuous terms up to its whole ones
@@ -83,7 +85,24 @@ class Scaling:
 
 def scaling_of(program: Program, point: Array | None = None) -> Scaling:
     """From the program's own numbers, or from a `point` that has shown them to mislead."""
-    sizes = Magnitudes(program)
+    scaling = _fitted(Magnitudes(program), point)
+    # One size does not fit a series whose coefficients differ vastly from period to period.
+    if (faint := _made_faint(program, scaling)) and isinstance(program, Matrix):
+        finer = _fitted(Magnitudes(program, by_period=True), point)
+        return finer if _made_faint(program, finer) < faint else scaling
+    return scaling
+
+
+def _made_faint(program: Program, scaling: Scaling) -> int:
+    """How many coefficients the scaling brings near to what solvers drop."""
+    if scaling.changes_nothing:
+        return 0
+    before, after = abs(program.entry_values), abs(scaling.apply(program).entry_values)
+    return int(((after < _FAINT) & (before > _FAINT)).sum())
+
+
+def _fitted(sizes: Magnitudes, point: Array | None) -> Scaling:
+    program = sizes.program
     measured = None if point is None else sizes.by_column(point)
     fitted = sizes.of_columns(measured)
     common = _median(fitted[~sizes.is_whole], USUAL)

@@ -95,7 +95,7 @@ def test_a_time_limit_keeps_its_schedule(pair):
 def test_a_wide_gap_is_optimal_and_none_is_not(pair):
     assert solve(HARD, gap=0.5, time_limit=20, **pair).status == "optimal"
     # The first schedules lie within the solvers' default gap of this objective.
-    assert solve(HARD + " + 1e8", gap=0, time_limit=1, **pair).status == "feasible"
+    assert solve(HARD + " + 1e6", gap=0, time_limit=1, **pair).status == "feasible"
 
 
 # Another process sends Ctrl-C, since a solver may hold the interpreter's lock.

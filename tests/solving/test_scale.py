@@ -146,6 +146,13 @@ def test_mixed_scales(body, expected):
     assert result.objective == (None if isinstance(expected, str) else close(expected))
 
 
+@pytest.mark.parametrize("share", [1e-7, 5e-11, 1e7, 1e11])
+def test_a_variable_whose_size_differs_from_period_to_period(share):
+    result = solve(f"""param a[t] = [1, {share}]  var x[t] >= 0  var y[t] >= 1, <= 1
+      constraint tie[t]: y[t] == x[t] / a[t]  minimize z: sum(t: x[t] / a[t])""")
+    assert (result.status, result.values["x"]) == ("optimal", close([1, share]))
+
+
 def test_what_no_scaling_suits_is_not_called_optimal(monkeypatch):
     monkeypatch.setattr(scaled, "scaling_of", lambda program, *_: scaled.Scaling.none(program))
     result = solve(ROOMY + "minimize z: x + 2 * y")

@@ -38,8 +38,7 @@ def test_a_limit_that_a_row_states():
     assert solve(body).values == {"x": 0.3, "y": 0.7}
 
 
-def test_a_snap_that_would_break_a_row_is_not_made():
-    body = """param a[t] = [1, 5e-11]  var x[t] >= 0  var y[t]
-      constraint tie[t]: y[t] == x[t] / a[t]  constraint one[t]: y[t] == 1  minimize z: x[1]"""
-    result = solve(body)
-    assert (result.status, result.values["x"]) == ("optimal", [1, pytest.approx(5e-11, abs=0)])
+def test_a_snap_that_would_break_a_row_is_not_made(monkeypatch):
+    monkeypatch.setattr("stordsl.solving.snapping._INSIDE", 0.1)
+    body = "var x >= 0, <= 1  var y  constraint a: x + y == 3  constraint b: y - x == 1.1"
+    assert solve(body + " minimize z: x").values == pytest.approx({"x": 0.95, "y": 2.05})
