@@ -86,19 +86,18 @@ class Scaling:
 def scaling_of(program: Program, point: Array | None = None) -> Scaling:
     """From the program's own numbers, or from a `point` that has shown them to mislead."""
     scaling = _fitted(Magnitudes(program), point)
+    if point is None and scaling.changes_nothing:
+        return scaling
     # One size does not fit a series whose coefficients differ vastly from period to period.
-    if (faint := _made_faint(program, scaling)) and isinstance(program, Matrix):
-        finer = _fitted(Magnitudes(program, by_period=True), point)
-        return finer if _made_faint(program, finer) < faint else scaling
+    # Those that are faint as given are mostly noise in the data, and count only at a second try.
+    counted = abs(program.entry_values) > (_FAINT if point is None else 0)
+
+    def faint(scaling: Scaling) -> int:
+        return int((counted & (abs(scaling.apply(program).entry_values) < _FAINT)).sum())
+
+    if isinstance(program, Matrix) and faint(scaling):
+        return min(scaling, _fitted(Magnitudes(program, by_period=True), point), key=faint)
     return scaling
-
-
-def _made_faint(program: Program, scaling: Scaling) -> int:
-    """How many coefficients the scaling brings near to what solvers drop."""
-    if scaling.changes_nothing:
-        return 0
-    before, after = abs(program.entry_values), abs(scaling.apply(program).entry_values)
-    return int(((after < _FAINT) & (before > _FAINT)).sum())
 
 
 def _fitted(sizes: Magnitudes, point: Array | None) -> Scaling:

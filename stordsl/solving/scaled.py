@@ -34,11 +34,18 @@ def solve_scaled(
     """The solution is in the program's own units, but for its `extension`, which is scaled."""
     started, scaling = time.monotonic(), scaling_of(program)
     solution, is_sound = _run(program, scaling, backend, options)
-    if is_sound or solution.cut_short:
+    is_infeasible = solution.status == "infeasible"
+    may_miss_terms = (
+        is_infeasible and (abs(scaling.apply(program).entry_values) <= limits.TINY).any()
+    )
+    if (is_sound and not may_miss_terms) or solution.cut_short:
         return solution, scaling
+    first = (solution, scaling) if is_sound else None
     point = np.zeros(program.columns) if solution.point is None else solution.point
     scaling = scaling_of(program, np.where(abs(point) > _SPECK * scaling.columns, point, 0))
     solution, is_sound = _run(program, scaling, backend, options.after(time.monotonic() - started))
+    if first and solution.status == "infeasible":
+        return first
     if not is_sound:
         solution = doubted(
             solution,

@@ -40,7 +40,7 @@ def solve_instance(
     matrix = build_matrix(instance, options.relax)
     outcome = attempt(matrix, name, backend, options, time.perf_counter() - started)
     if outcome.violations:
-        outcome = _mended(outcome, options.after(outcome.solve_seconds))
+        outcome = _solved_again(outcome, options.after(outcome.solve_seconds))
     solution, scaling = outcome.solution, outcome.scaling or Scaling.none(matrix)
     if explain and solution.status == "infeasible" and not solution.extension:
         return replace(outcome, explanation=explain_infeasible(matrix, options, scaling))
@@ -107,7 +107,7 @@ def scales_of(matrix: Matrix, scaling: Scaling) -> Scales:
     return Scales(matrix.by_variable(scaling.columns), rows)
 
 
-def _mended(outcome: Outcome, options: Options) -> Outcome:
+def _solved_again(outcome: Outcome, options: Options) -> Outcome:
     """Solves again, more strictly. A schedule that breaks the spec is never passed on."""
     fault = f"the schedule from '{outcome.backend}' breaks the spec: {outcome.violations[0]}"
     if options.solver.lower() != Options.solver and outcome.scaling and outcome.scaling.misfit:
@@ -116,15 +116,15 @@ def _mended(outcome: Outcome, options: Options) -> Outcome:
     if not is_rounding_fault(outcome):
         remedy = "look for very large or very small numbers, and run `stordsl compare`"
         raise error(Code.SCHEDULE_BREAKS_SPEC, fault, "; ".join([*outcome.solution.notes, remedy]))
-    mended = attempt(outcome.matrix, outcome.backend, _solve_strictly, options)
-    solution, seconds = mended.solution, outcome.solve_seconds + mended.solve_seconds
+    again = attempt(outcome.matrix, outcome.backend, _solve_strictly, options)
+    solution, seconds = again.solution, outcome.solve_seconds + again.solve_seconds
     note = f"the solver was run again with a stricter tolerance: {BIG_M_ADVICE}"
-    if mended.violations:
+    if again.violations:
         solution, note = Solution("limit", bound=solution.bound), f"{fault}; {BIG_M_ADVICE}"
-        mended = replace(mended, schedule=None, violations=())
+        again = replace(again, schedule=None, violations=())
     solution = replace(solution, notes=(*solution.notes, note))
     return replace(
-        mended, solution=solution, build_seconds=outcome.build_seconds, solve_seconds=seconds
+        again, solution=solution, build_seconds=outcome.build_seconds, solve_seconds=seconds
     )
 
 

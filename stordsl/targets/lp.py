@@ -8,13 +8,13 @@ import numpy as np
 
 from stordsl.binding.instance import Array
 from stordsl.targets.files.blocks import spans
-from stordsl.targets.files.program import Program
+from stordsl.targets.files.named_program import NamedProgram
 from stordsl.targets.files.texts import Texts, nested, number, spelt
 from stordsl.targets.files.writing import program_of, rendered
 from stordsl.targets.protocol import Target
 
 
-def pieces(program: Program) -> Iterator[bytes]:
+def pieces(program: NamedProgram) -> Iterator[bytes]:
     terms_in_line = max(2, min(6, 130 // (program.longest_column_name + 4)))
 
     def separators(starts: Array, within_line: str, new_line: str) -> Texts:

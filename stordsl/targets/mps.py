@@ -8,7 +8,7 @@ import numpy as np
 
 from stordsl.binding.instance import Array
 from stordsl.targets.files.blocks import Columns, spans
-from stordsl.targets.files.program import Program
+from stordsl.targets.files.named_program import NamedProgram
 from stordsl.targets.files.texts import Texts
 from stordsl.targets.files.writing import program_of, rendered
 from stordsl.targets.protocol import Job, Target
@@ -24,14 +24,14 @@ def write(job: Job) -> Iterator[bytes]:
     return pieces(program)
 
 
-def pieces(program: Program) -> Iterator[bytes]:
+def pieces(program: NamedProgram) -> Iterator[bytes]:
     return rendered("mps/model.mps.j2", program, entries=_ByColumn(program).of, kinds=_bound_kinds)
 
 
 class _ByColumn:
     """The entries of the objective and the rows, in the order of their columns."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: NamedProgram) -> None:
         groups = [program.objective, *program.constraints]
         self._column_names = program.column_names
         self._row_names = Texts.stacked([rows.names for rows in groups])

@@ -58,6 +58,9 @@ def test_a_well_scaled_model_is_left_alone(case):
     assert scaling_of(matrix).apply(matrix) is matrix
 
 
+@pytest.mark.parametrize(
+    "backend", ["pyomo", "pulp", "lp", "mps", pytest.param("linopy", marks=pytest.mark.slow)]
+)
 def test_every_back_end_scales(backend):
     result = stordsl.solve("uc", data=in_other_units("uc", sizes=1e10), backend=backend, gap=0)
     assert (result.status, result.objective) == ("optimal", close(173.2111602e10))
@@ -151,6 +154,12 @@ def test_a_variable_whose_size_differs_from_period_to_period(share):
     result = solve(f"""param a[t] = [1, {share}]  var x[t] >= 0  var y[t] >= 1, <= 1
       constraint tie[t]: y[t] == x[t] / a[t]  minimize z: sum(t: x[t] / a[t])""")
     assert (result.status, result.values["x"]) == ("optimal", close([1, share]))
+
+
+def test_noise_in_the_data_leaves_an_infeasible_case_infeasible():
+    result = solve("""param sun[t] = [1e-17, 0.5]  var size >= 0, <= 10  var bought[t] >= 0, <= 1
+      constraint supply[t]: sun[t] * size + bought[t] >= 2  minimize z: size""")
+    assert (result.status, result.conflict[0]["period"]) == ("infeasible", 1)
 
 
 def test_what_no_scaling_suits_is_not_called_optimal(monkeypatch):

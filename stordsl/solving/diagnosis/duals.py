@@ -1,6 +1,7 @@
 """Duals, or shadow prices: what the objective gains for a unit more on a row's right side.
 
-They always come from the matrix and HiGHS, so their sign does not depend on the back end.
+A MIP has none, so they are those of the LP with its integers fixed (O'Neill et al., 2005). They
+always come from the matrix and HiGHS, so their sign does not depend on the back end.
 """
 
 from __future__ import annotations

@@ -1,8 +1,10 @@
-"""Finds a few rows and bounds that cannot all hold, of which none can be spared.
+"""An irreducible infeasible subsystem (IIS): rows and bounds that fail, of which none can go.
 
-The search first narrows down to the earliest stretch of periods that fails by itself. If the
-relaxation fails there, a vertex of Farkas's alternative system is such a set. If not, only
-integrality is to blame, and rows and bounds are taken away for as long as the rest still fails.
+The search first bisects down to the earliest stretch of periods that fails by itself.
+If the relaxation A x >= b fails there, the support of a vertex of Farkas's alternative system
+{y >= 0: y A = 0, y b = 1} is an IIS (Gleeson and Ryan, 1990). If not, only integrality is to blame,
+and a deletion filter takes rows and bounds away for as long as the rest still fails (Chinneck and
+Dravnieks, 1991).
 """
 
 from __future__ import annotations
@@ -15,6 +17,7 @@ import numpy as np
 
 from stordsl.binding.instance import Array
 from stordsl.matrix.arrays import Matrix
+from stordsl.matrix.operations import relaxed
 from stordsl.matrix.program import Program
 from stordsl.solving.backends import highs
 from stordsl.solving.protocol import Options, Solution
@@ -45,10 +48,10 @@ def plain_conflict(matrix: Matrix) -> Conflict | None:
 
 def find_conflict(matrix: Matrix, options: Options) -> Conflict | None:
     """For an infeasible matrix. None if the search found nothing in its time."""
-    return plain_conflict(matrix) or _Search(matrix, options).run()
+    return plain_conflict(matrix) or _IisSearch(matrix, options).run()
 
 
-class _Search:
+class _IisSearch:
     def __init__(self, matrix: Matrix, options: Options) -> None:
         self.matrix = matrix
         stage = Progress("looking for the conflict")
@@ -58,13 +61,12 @@ class _Search:
 
     def run(self) -> Conflict | None:
         matrix, everything = self.matrix, np.arange(self.matrix.rows)
-        relaxed = replace(matrix, integer=np.zeros(matrix.columns, bool))
-        if not matrix.integer.any() or self._fails(relaxed):
-            return self._farkas(self._earliest_stretch(relaxed))
+        if not matrix.integer.any() or self._fails(relaxed(matrix)):
+            return self._farkas_vertex(self._earliest_stretch(relaxed(matrix)))
         rows = self._earliest_stretch(matrix)
         if self.cut_short and len(rows) == len(everything):
             return None
-        rows = _needed(rows, lambda chosen: self._fails(matrix.part(chosen)[0]))
+        rows = _deletion_filter(rows, lambda chosen: self._fails(matrix.part(chosen)[0]))
         return self._with_needed_bounds(rows)
 
     def _solve(self, program: Program) -> Solution:
@@ -90,10 +92,10 @@ class _Search:
         def fails(start: int, stop: int) -> bool:
             return self._fails(program.part(rows(start, stop))[0])
 
-        stop = _least(self.matrix.instance.periods, lambda length: fails(0, length))
-        return rows(stop - _least(stop, lambda length: fails(stop - length, stop)), stop)
+        stop = _bisect(self.matrix.instance.periods, lambda length: fails(0, length))
+        return rows(stop - _bisect(stop, lambda length: fails(stop - length, stop)), stop)
 
-    def _farkas(self, rows: Array) -> Conflict | None:
+    def _farkas_vertex(self, rows: Array) -> Conflict | None:
         part, columns = self.matrix.part(rows)
         system, sides = _alternative_system(part)
         best: Array | None = None
@@ -123,12 +125,12 @@ class _Search:
             lower, upper = np.split(loose, 2)
             return self._fails(replace(part, column_lower=lower, column_upper=upper))
 
-        bounds = _needed(np.flatnonzero(np.isfinite(limits)), fails)
+        bounds = _deletion_filter(np.flatnonzero(np.isfinite(limits)), fails)
         lower, upper = bounds[bounds < part.columns], bounds[bounds >= part.columns] - part.columns
         return Conflict(rows, columns[lower], columns[upper], True, not self.cut_short)
 
 
-def _least(most: int, holds: Callable[[int], bool]) -> int:
+def _bisect(most: int, holds: Callable[[int], bool]) -> int:
     """The least number at which `holds`, which it does from there up to `most`."""
     low, high = -1, 0
     while high < most and not holds(high):
@@ -139,7 +141,7 @@ def _least(most: int, holds: Callable[[int], bool]) -> int:
     return high
 
 
-def _needed(items: Array, fails: Callable[[Array], bool]) -> Array:
+def _deletion_filter(items: Array, fails: Callable[[Array], bool]) -> Array:
     """Takes items away, many at a time at first, as long as the rest still fails."""
     size = max(len(items), 1)
     while True:

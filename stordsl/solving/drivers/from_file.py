@@ -17,17 +17,17 @@ from stordsl.matrix.arrays import Matrix
 from stordsl.solving.drivers.highs_run import new_highs, run
 from stordsl.solving.protocol import Options, Solution
 from stordsl.system.outfile import replacing
-from stordsl.targets.files.program import Program
+from stordsl.targets.files.named_program import NamedProgram
 
 _REMEDY = "use another back end, and report this as a fault in stordsl"
 
 
 def solve_from_file(
-    matrix: Matrix, options: Options, suffix: str, pieces: Callable[[Program], Iterable[bytes]]
+    matrix: Matrix, options: Options, suffix: str, pieces: Callable[[NamedProgram], Iterable[bytes]]
 ) -> Solution:
     """The objective is the file's own."""
     started = time.perf_counter()
-    program, highs = Program(matrix, options.relax), new_highs()
+    program, highs = NamedProgram(matrix, options.relax), new_highs()
     with tempfile.TemporaryDirectory(prefix="stordsl-") as folder:
         path = Path(folder, "model" + suffix)
         with replacing(path) as stream:
@@ -45,7 +45,7 @@ def solve_from_file(
     return replace(solution, point=point, build_seconds=seconds)
 
 
-def _places(program: Program, highs: highspy.Highs) -> Array:
+def _places(program: NamedProgram, highs: highspy.Highs) -> Array:
     """Where HiGHS has put each of the matrix's columns."""
     read = {name: at for at, name in enumerate(highs.allVariableNames())}
     wanted = program.column_names[: program.matrix.columns].as_list()

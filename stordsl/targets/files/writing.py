@@ -9,17 +9,17 @@ from stordsl.binding.bind import bind
 from stordsl.matrix.arrays import Matrix
 from stordsl.matrix.assemble import build_matrix
 from stordsl.matrix.scaling import Scaling, scaling_of, tiny_coefficient_notes
-from stordsl.targets.files.program import Program
+from stordsl.targets.files.named_program import NamedProgram
 from stordsl.targets.files.texts import number, spelt
 from stordsl.targets.protocol import Job
 from stordsl.targets.templating import environment
 
 
-def program_of(job: Job) -> Program:
+def program_of(job: Job) -> NamedProgram:
     matrix = build_matrix(bind(job.model, job.dataset), job.relax)
     for note in (*matrix.instance.notes, *matrix.notes, *_scale_notes(matrix)):
         job.note(note)
-    return Program(matrix, job.relax)
+    return NamedProgram(matrix, job.relax)
 
 
 def _scale_notes(matrix: Matrix) -> Iterator[str]:
@@ -31,7 +31,7 @@ def _scale_notes(matrix: Matrix) -> Iterator[str]:
         )
 
 
-def rendered(template: str, program: Program, **helpers: object) -> Iterator[bytes]:
+def rendered(template: str, program: NamedProgram, **helpers: object) -> Iterator[bytes]:
     pieces = (
         environment()
         .get_template(template)

@@ -19,7 +19,7 @@ from stordsl.targets.files.texts import Texts
 ONE = "one"  # a column fixed to 1; every other name has a prefix
 
 
-class Program:
+class NamedProgram:
     def __init__(self, matrix: Matrix, relax: bool) -> None:
         self.matrix, self.model = matrix, matrix.instance.model
         self.name = cut(escaped(self.model.name), 50, 1)
