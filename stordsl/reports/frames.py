@@ -11,7 +11,6 @@ from stordsl.binding.instance import Instance
 from stordsl.errors import Code, error, listed
 from stordsl.ir.expressions import TIME
 from stordsl.reports.groups import Groups
-from stordsl.reports.moments import moments
 from stordsl.reports.quantities import Quantity, duals_of, stacked, values_of
 from stordsl.solving.outcome import Outcome
 
@@ -42,9 +41,8 @@ def _frame(quantities: Sequence[Quantity], rows: Any) -> Any:
 def _periods(instance: Instance) -> Any:
     if instance.period_labels is None:
         return pd.RangeIndex(1, instance.periods + 1, name=TIME)
-    stamps = moments(instance.period_labels)
-    if stamps is None:
-        return pd.Index(list(instance.period_labels), name=TIME)
-    if stamps.offsets is None:
-        return pd.to_datetime(stamps.wall, unit="s").rename(TIME)
-    return pd.to_datetime(stamps.wall - stamps.offsets, unit="s", utc=True).rename(TIME)
+    if instance.period_instants is not None:
+        return pd.DatetimeIndex(instance.period_instants, name=TIME).tz_localize("UTC")
+    if instance.period_starts is not None:
+        return pd.DatetimeIndex(instance.period_starts, name=TIME)
+    return pd.Index(list(instance.period_labels), name=TIME)

@@ -10,7 +10,6 @@ import numpy as np
 from stordsl.binding.instance import Instance
 from stordsl.ir.model import DT, Model
 from stordsl.reports.groups import Groups
-from stordsl.reports.moments import moments
 from stordsl.reports.quantities import Quantity, duals_of, inputs_of, numbers, values_of
 from stordsl.reports.text import money
 from stordsl.solving.check.reference_evaluator import Reader
@@ -47,13 +46,13 @@ def curves_of(outcome: Outcome) -> list[Curves]:
 
 def timeline(instance: Instance) -> dict[str, Any]:
     """The axis is the hours since the start, so an hour that the clock repeats keeps its place."""
-    stamps = moments(instance.period_labels)
+    starts = instance.period_starts
     hours = np.broadcast_to(instance.params[DT], instance.periods)
     return {
         "periods": instance.periods,
         "hours": hours.tolist() if np.ptp(hours) else float(hours[0]),
         "labels": None if instance.period_labels is None else list(instance.period_labels),
-        "clock": stamps and stamps.wall.tolist(),
+        "clock": None if starts is None else starts.astype("M8[s]").astype(np.int64).tolist(),
     }
 
 

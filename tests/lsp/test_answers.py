@@ -155,6 +155,7 @@ def test_an_error_in_another_file_shows_where_that_is_named(text, marked, line, 
     assert first.related_information[0].location.uri.endswith(f"/{file}.stor")
 
 
+@pytest.mark.slow
 def test_the_bundled_specs_have_no_errors():
     for path in resources.SPECS.rglob("*.stor"):
         assert [x.message for x in diagnostics(document(path.read_text("utf-8"))) if x.code] == []

@@ -83,7 +83,7 @@ def test_what_is_built_can_be_held():
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.slow] * (name not in ("TIR", "Line", "BOX+EndLevel")))
+        pytest.param(name, marks=[pytest.mark.slow] * (name not in ("TIR", "Line")))
         for name in (
             "BOX+" * (x.kind == "feature") + x.name for x in bundled_specs() if x.kind != "case"
         )

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+import stordsl
 from stordsl.data.dataset import Input
 from stordsl.reports.inputs import input_lines
+from tests.support import command, command_json, write
 
 PRICES = Input("price", "p.csv", "DE", 8784, "1.1. 00:00", "31.12. 23:00", 1.0, "EUR/MWh", -5, 93.5)
 WHEN = "1.1. 00:00 to 31.12. 23:00"
@@ -33,3 +35,21 @@ def test_the_line(changes, expected):
 def test_a_fleet_does_not_flood_the_terminal():
     lines = input_lines([PRICES] * 1000)
     assert (len(lines), lines[-1][1]) == (25, "976 more series; --json lists them all")
+
+
+def test_solve_and_check_say_what_they_read():
+    write("p.csv", "time,DE [EUR/MWh]\n2024-06-01 11:15,80\n2024-06-01 11:00,-20\n")
+    read = {"file": "p.csv", "column": "DE [EUR/MWh]", "count": 2, "dt": 0.25, "unit": "EUR/MWh"}
+    read |= {"first": "2024-06-01 11:00", "last": "2024-06-01 11:15", "least": -20, "most": 80}
+    assert stordsl.solve("arbitrage", data="price=p.csv").inputs == {"price": read}
+    for verb in ("solve", "check"):
+        line = (verb, "arbitrage", "--data", "price=p.csv")
+        assert command_json(*line)["inputs"] == {"price": read}
+        assert "2 values, -20 to 80 EUR/MWh; 2024-06-01 11:00 to" in command(*line).stdout
+
+
+def test_a_check_that_builds_nothing_says_it_too():
+    write("q.csv", "flow\n1\n2\n")
+    printed = command("check", "Reservoir", "--data", "inflow=q.csv").stdout
+    assert "read inflow  q.csv#flow: 2 values, 1 to 2" in printed
+    assert printed.endswith("no time column: in row order\n")

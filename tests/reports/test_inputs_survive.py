@@ -31,7 +31,7 @@ def _files():
         "solve arbitrage --data price=p.csv -o p.csv",
         "solve arbitrage --data p.csv -o link.csv",
         "solve arbitrage --data folder -o folder/p.csv",
-        "compare arbitrage --data p.json -o ./p.json",
+        "compare arbitrage --backend highs --data p.json -o ./p.json",
         "generate base.stor --target lp -o base.stor",
         "generate arbitrage --data p.csv --target lp -o p.csv",
         "sweep arbitrage --over by_data.csv --data p.csv -o p.csv",

@@ -122,6 +122,7 @@ def test_a_fleet_with_awkward_names(shapes):
     assert figures(found["csv"]) == figures(Path("out.csv").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_a_year_of_quarter_hours():
     index = pd.date_range("2024", "2025", freq="15min", tz="Europe/Berlin", inclusive="left")
     price = np.full(len(index), 50.0)

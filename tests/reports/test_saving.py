@@ -46,7 +46,10 @@ def test_saving_no_schedule_is_an_error():
         stordsl.solve("uc", data={"demand": [10, 500]}).save("out.csv")
 
 
-@pytest.mark.parametrize("name", ["out.csv", "out.xlsx", "out.html"])
+@pytest.mark.parametrize(
+    "name",
+    ["out.csv", *(pytest.param(x, marks=pytest.mark.slow) for x in ("out.xlsx", "out.html"))],
+)
 def test_a_full_disk_leaves_the_file(name):
     resource = pytest.importorskip("resource")
     Path(name).write_text("old")

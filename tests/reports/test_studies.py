@@ -73,7 +73,9 @@ def test_a_curve_shows_no_helpers():
     assert "curve." not in str(result) + result._repr_html_()
 
 
-def test_features_are_listed_and_not_generated():
+def test_features_are_listed_and_not_generated(monkeypatch):
+    few = [stordsl.load(name) for name in ("TO", "Inflow", "uc")]
+    monkeypatch.setattr("stordsl.language.library.bundled_specs", lambda: few)
     features = [each["name"] for each in command_json("list")["features"]]
     assert "Inflow" in features
     assert "\n  Inflow " in command("list").stdout.partition("\nFeatures")[2]
