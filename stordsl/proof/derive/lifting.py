@@ -19,6 +19,7 @@ from stordsl.proof.period.members import declared_as
 from stordsl.proof.period.storage import Storage
 from stordsl.proof.period.views import AT_BEFORE, AT_NOW, name_of
 
+_WEIGHT = "weight"
 _SHARE = re.compile("_(if|unless)_")  # in the name of each variable of this form
 
 
@@ -76,8 +77,8 @@ class Lifting:
         rows = []
         for row in part.rows:
             modes = {_mode(part.copies[x].assignment) for x in row.columns if x in part.copies}
-            is_sum = not set(row.columns) <= part.copies.keys()
-            rows.append(row if is_sum else replace(row, origins=(*row.origins, *modes)))
+            is_sum = len(modes) > 1 or not set(row.columns) <= part.copies.keys()
+            rows.append(row if is_sum else replace(row, origins=(*(row.origins or [_WEIGHT]), *modes)))
         rows = solve_equalities(region, rows, needless)[1]
         names = {x: self._column(part.copies[x]) for x in columns_of(rows) if x in part.copies}
         return [
@@ -89,7 +90,7 @@ class Lifting:
         key = copy.column, tuple(sorted(copy.assignment.items()))
         if key not in self._names:
             whole = self._storage.variables.get(name_of(copy.column))
-            name = f"{word_for(copy.column) if whole else 'weight'}_{_mode(copy.assignment)}"
+            name = f"{word_for(copy.column) if whole else _WEIGHT}_{_mode(copy.assignment)}"
             name = fresh_name(name, self._taken) if name in self._taken else name
             self._taken.add(name)
             self._names[key] = name

@@ -90,7 +90,7 @@ class SpecWriter:
         known = self._context.base.variables.keys() | {x.name for x in self._context.base.local}
         sources = [x.row for x in inherited if x.row.origins[0] in row.origins]
         if modes := [name for name in row.origins if name not in known]:
-            return self._fresh(f"{row.origins[0]}_{modes[0]}")
+            return self._fresh(f"{row.origins[0]}_{modes[-1]}")
         if columns and row.relation == "==" and not sources:
             return self._fresh(f"{word_for(columns[0])}_split")
         if len(columns) == 1 or not sources:
