@@ -38,7 +38,7 @@ def fits_a_horizon(context: Context, view: View, sample: Sample, read: Collectio
                 return False
         if values.setdefault((name, period), sample.value(symbol)) != sample.value(symbol):
             return False
-    if not context.facts.links_periods:
+    if not (context.facts.links_periods or context.has_assumed):
         return True  # every other period can have the params of this one
     if anchors[LAST] > _LONGEST_CHECKED:
         return False

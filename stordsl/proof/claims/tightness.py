@@ -31,11 +31,21 @@ def refute_hull(invariant: Invariant, lifting: Lifting) -> Counterexample | None
     context.budget.stage("comparing the relaxation with the hull")
     # A lifted form has many rows to go through, though none to make.
     is_lifted = context.spec.variables.keys() - context.base.variables.keys()
+    doubts: list[Undecided] = []
+
+    def refute(view: View, region: Region) -> Counterexample | None:
+        try:
+            return _refute_in(invariant, lifting, view, region)
+        except Undecided as doubt:  # another case of the params may still refute it
+            doubts.append(doubt)
+            return None
+
     for view in invariant.claimed_views():
         with context.budget.allowing((30 if is_lifted else 3) * PROJECTION_WORK):
-            for found in context.cases(view, partial(_refute_in, invariant, lifting, view)):
-                if found:
-                    return found
+            if found := next(filter(None, context.cases(view, partial(refute, view))), None):
+                return found
+    if doubts:
+        raise doubts[0]
     return None
 
 

@@ -78,7 +78,9 @@ class Lifting:
         for row in part.rows:
             modes = {_mode(part.copies[x].assignment) for x in row.columns if x in part.copies}
             is_sum = len(modes) > 1 or not set(row.columns) <= part.copies.keys()
-            rows.append(row if is_sum else replace(row, origins=(*(row.origins or [_WEIGHT]), *modes)))
+            rows.append(
+                row if is_sum else replace(row, origins=(*(row.origins or [_WEIGHT]), *modes))
+            )
         rows = solve_equalities(region, rows, needless)[1]
         names = {x: self._column(part.copies[x]) for x in columns_of(rows) if x in part.copies}
         return [

@@ -13,7 +13,7 @@ from typing import TypeVar
 from stordsl.errors import Code, StorError, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.proof.exact.budget import Budget, Undecided
+from stordsl.proof.exact.budget import Budget, Unanswered, Undecided
 from stordsl.proof.exact.conditions import Condition, all_of
 from stordsl.proof.exact.region import Region, each_case
 from stordsl.proof.exact.rows import PolyRow
@@ -49,6 +49,7 @@ class Context:
         self.facts = Facts(self.storages, list(also_read), self.translator)
         self.views = [LATER] if self.facts.is_uniform else [LATER, FIRST]
         self.lagged = list(dict.fromkeys((*base.lagged, *spec.lagged)))
+        self.has_assumed = False  # that something has a value
         self.ranges: dict[tuple[Storage, str], range] = {}  # see `integers.py`
         self._everywhere = Region(self.symbols, self.budget, Nlsat(self.budget))
         self._regions: dict[tuple[View, bool], Region | None] = {}
@@ -65,11 +66,22 @@ class Context:
         return self._regions[key]
 
     def has_params(self, view: View, conditions: Sequence[Condition]) -> bool:
-        """True only if params were found that meet the `require`s and `conditions`."""
+        """True only if params were found that meet `conditions`, and that `solve` would take."""
+
+        def read(region: Region) -> bool:
+            for storage in self.storages:
+                exactly = Translator(storage.core(view), self.symbols, self.fixed, view, region)
+                list(self._read(storage, exactly))
+            return True
+
         try:
             wanted = all_of([*self.facts.of(view), *conditions])
-            return Region(self.symbols, self.budget, Nlsat(self.budget)).find(wanted) is not None
-        except (Undecided, StorError):  # a `require` may read a period that the view lacks
+            everywhere = Region(self.symbols, self.budget, Nlsat(self.budget))
+            if not self.has_assumed:
+                return everywhere.find(wanted) is not None
+            region = everywhere.narrowed(wanted)
+            return region is not None and any(each_case(region, read))
+        except (Unanswered, StorError):  # a `require` may read a period that the view lacks
             return False
 
     def cases(self, view: View, work: Callable[[Region], Result]) -> Iterator[Result]:
@@ -116,6 +128,7 @@ class Context:
         try:
             yield
         except Undefined as undefined:
+            self.has_assumed = True
             if storage is self.base:
                 note = f"Taken as given, since {storage.name} has no value otherwise: "
                 self.notes[f"{note}{undefined.need}."] = None

@@ -140,7 +140,7 @@ def test_the_time_limit_stops_z3():
 def test_ctrl_c_stops_z3():
     script = f"""
 import sys; sys.path.insert(0, {str(Path(__file__).parents[2])!r})
-from tests.proof.test_reach import Budget, Nlsat, hard_question
+from tests.proof.test_limits import Budget, Nlsat, hard_question
 solver = Nlsat(Budget())
 try:
     print("asking", flush=True)
