@@ -63,12 +63,17 @@ def instantiate(use: Use, storage: Draft, case: Draft) -> None:
                 moved = replace(moved, index=index(moved.index))
             case.declared[moved.name] = moved
     case.requirements += [
-        replace(rewritten(each, move), indices=indices(each.indices), owner=use.name)
+        replace(
+            rewritten(each, move),
+            indices=indices(each.indices),
+            owner=use.name,
+            complaint=each.complaint and f"{use.name}: {each.complaint}",
+        )
         for each in storage.requirements
     ]
     case.exclusives += [
         replace(each, names=tuple(map(qualified, each.names))) for each in storage.exclusives
     ]
-    case.notes += storage.notes
+    case.notes += (f"{use.name}: {note}" for note in storage.notes)
     case.units.update((qualified(name), unit) for name, unit in storage.units.items())
     case.overridden.update(map(qualified, storage.overridden))

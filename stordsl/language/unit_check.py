@@ -25,9 +25,14 @@ def check_units(draft: Draft, spec: Spec) -> None:
     if money := _money(draft):
         _rename_money(draft, money)
     # Where nothing is converted, every number counts as it is written.
-    trial = _Checker(_scratch(draft), literal=True)
-    trial.run()
-    _Checker(draft, literal=not (trial.infer.has_converted or has_quantities)).run()
+    first = _Checker(trial := _scratch(draft), literal=not has_quantities)
+    first.run()
+    if first.infer.literal and first.infer.has_converted:
+        _Checker(trial := _scratch(draft)).run()
+    draft.declared, draft.units = trial.declared, trial.units
+    draft.requirements, draft.objective = trial.requirements, trial.objective
+    draft.notes += trial.notes
+    draft.problems.found += trial.problems.found
     for rule in spec.statements:
         variable = draft.declared.get(rule.name) if isinstance(rule, Initial) else None
         if variable and variable.owner:

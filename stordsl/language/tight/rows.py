@@ -73,7 +73,7 @@ def rows_of(lineage: Lineage, name: str, command: str, setting: Setting) -> Rows
     elif not moved:
         return Rows(lineage.tight)
     elif lineage.stands or _differ_in_rows_alone(lineage):
-        return _restarted(lineage, name, moved, by_case=bool(setting.restarted))
+        return _restarted(lineage, moved, by_case=bool(setting.restarted))
     else:
         reason = f"has another 'initial' for {listed(moved)}"
     statements = _with_returning(lineage)[0] if lineage.stands else basic_statements(lineage)
@@ -128,7 +128,7 @@ def _with_returning(lineage: Lineage) -> tuple[Statements, frozenset[str]]:
     return (*lineage.tight, *returning), frozenset(row.name for row in returning)
 
 
-def _restarted(lineage: Lineage, name: str, moved: list[str], by_case: bool) -> Rows:
+def _restarted(lineage: Lineage, moved: list[str], by_case: bool) -> Rows:
     statements, basic_rows = _with_returning(lineage)
     basic, known = declared(lineage.basic), declared(statements)
     tight_rows = frozenset(
@@ -138,12 +138,10 @@ def _restarted(lineage: Lineage, name: str, moved: list[str], by_case: bool) -> 
         if not mean_the_same(row, basic.get(row.name))
     )
     proved = f"the range for which '{lineage.tight_name}' was proved"
-    result = (
-        f"so its first period has the rows of '{lineage.basic_name}', and the others stay tight"
-    )
+    result = f"so the first period has the rows of '{lineage.basic_name}'; the later ones are tight"
     notes = (
-        f"'{name}' starts {listed(moved)} outside {proved}, {result}",
-        f"'{name}' may start {listed(moved)} outside {proved}, {result}",
+        f"{listed(moved)} starts outside {proved}, {result}",
+        f"{listed(moved)} may start outside {proved}, {result}",
     )
     start = Start(tight_rows, basic_rows, premises.start_params(lineage, moved), notes)
     if by_case:
@@ -177,6 +175,7 @@ def settle_start(draft: Draft, unit: ir.Declaration, start: Start) -> None:
         start,
         tight_rows=frozenset(prefix + name for name in start.tight_rows),
         basic_rows=frozenset(prefix + name for name in start.basic_rows),
+        notes=(f"{unit.name}: {start.notes[0]}", f"{unit.name}: {start.notes[1]}"),
     )
     for name in start.tight_rows | start.basic_rows:
         if row := _guarded(draft.declared[name], start, fits):
