@@ -75,7 +75,7 @@ def rows_in(spec: Spec, setting: Setting) -> Rows:
     """The statements that are in effect there, with what the user should be told of them."""
     if spec.lineage is None:
         return Rows(spec.statements)
-    if setting.series or setting.restarted:
+    if setting.series or setting.restarted or setting.cyclic:
         return rows_of(spec.lineage, spec.name, _on_command_line(spec), setting)
     rows = rows_of(spec.lineage, spec.name, _on_command_line(spec), Setting())
     return replace(rows, statements=spec.statements)

@@ -23,8 +23,9 @@ from stordsl.language.ordering import order
 from stordsl.language.overrides import forget_valueless, ignored_params
 from stordsl.language.piecewise import expand_curves
 from stordsl.language.series import widen
-from stordsl.language.syntax import Initial, Spec
+from stordsl.language.syntax import Cyclic, Initial, Spec
 from stordsl.language.tight.rows import Setting, settle_start
+from stordsl.language.tight.statements import rules
 from stordsl.language.unit_check import check_units
 
 # Each level of an expression costs a pass several frames.
@@ -88,11 +89,10 @@ def _draft_in(spec: Spec, setting: Setting) -> Draft:
     rows = rows_in(spec, setting)
     statements = (_without_default(each, setting.passed) for each in rows.statements)
     spec = replace(spec, statements=(*statements, *rows.cautions))
-    restarted = {each.name for each in spec.statements if isinstance(each, Initial)}
     storages = {name: checked_draft(storage) for name, storage in spec.storages.items()}
     draft = declare(spec, storages)
     widen(draft, setting.series)
-    if settings := _settings(draft, storages, restarted):
+    if settings := _settings(spec, draft, storages):
         storages |= {unit: _draft_in(spec.storages[unit], each) for unit, each in settings.items()}
         draft = declare(spec, storages)
         widen(draft, setting.series)
@@ -122,17 +122,20 @@ def _without_default(statement: ir.Statement, names: frozenset[str]) -> ir.State
     return statement
 
 
-def _settings(draft: Draft, storages: dict[str, Draft], restarted: set[str]) -> dict[str, Setting]:
+def _settings(spec: Spec, draft: Draft, storages: dict[str, Draft]) -> dict[str, Setting]:
     """For each unit to which the case gives a series or a start, so that it is compiled anew."""
-    found = {}
+    found, ends = {}, {name: type(rule) for name, rule in rules(spec.statements).items()}
     for unit in draft.of_kind(ir.StorageUnit):
         own = storages[unit.name].declared
         params = {x: draft.declared[f"{unit.name}.{x}"] for x in own if x != ir.DT}
         series = frozenset(x for x, each in params.items() if each.timed and not own[x].timed)
-        moved = frozenset(x for x in own if f"{unit.name}.{x}" in restarted)
+        moved, cyclic = (
+            frozenset(x for x in own if ends.get(f"{unit.name}.{x}") is kind)
+            for kind in (Initial, Cyclic)
+        )
         passed = (x for x, each in params.items() if isinstance(each, ir.Param) and each.passed)
-        if series or moved or any(each.widened for each in own.values()):
-            found[unit.name] = Setting(series, frozenset(passed), moved)
+        if series or moved or cyclic or any(each.widened for each in own.values()):
+            found[unit.name] = Setting(series, frozenset(passed), moved, cyclic)
     return found
 
 

@@ -79,6 +79,10 @@ def _range(lineage: Lineage) -> set[str]:
     found = set[str]().union(*lags.values())
     while more := set[str]().union(*(x for x in links if x & found & over_time)) - found:
         found |= more
+    # What is required beside a start is checked in the first period only.
+    starts = {x for rule in rules(lineage.premises).values() for x in reads(rule)} - found
+    required = (set(reads(x)) for x in lineage.proved if isinstance(x, ir.Requirement))
+    found |= reached((x for each in required if each & starts for x in each - starts), known, False)
     proved = declared(lineage.proved)
     timeless = (x for x in proved.values() if isinstance(x, ir.Constraint) and not x.timed)
     tight_rows = (each for each in timeless if not mean_the_same(each, known.get(each.name)))

@@ -35,6 +35,7 @@ class Setting:
     series: frozenset[str] = frozenset()
     passed: frozenset[str] = frozenset()  # params whose default a `use` replaces
     restarted: frozenset[str] = frozenset()  # variables to which the case gives an `initial`
+    cyclic: frozenset[str] = frozenset()  # variables that it makes `cyclic`
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def rows_of(lineage: Lineage, name: str, command: str, setting: Setting) -> Rows
     if not lineage.stands:
         result = f"it has the rows of '{basic}', not the tight ones of '{tight}'"
     remedy = f"`stordsl tighten {command}` derives tight rows for it"
-    moved = premises.restarted(lineage, setting.restarted)
+    moved = [x for x in premises.restarted(lineage, setting.restarted) if x not in setting.cyclic]
     if names := premises.changed_names(lineage):
         reason = f"changes {listed(names)}"
     elif names := premises.varying_range(lineage, setting.series, setting.passed):

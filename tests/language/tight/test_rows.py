@@ -72,6 +72,15 @@ def test_a_change_within_the_premises_keeps_the_tight_relaxation(storage, rule):
     assert not compile_spec(case(f"{BURNING}S{LOSSY} {rule}", storage)).notes
 
 
+def test_cyclic_in_a_case_undoes_a_storages_start():
+    storage = "storage S extends TO { replace initial level = 12 }"
+    models = [
+        compile_spec(case(f"{BURNING}{name}{LOSSY} cyclic battery.level", storage))
+        for name in ("S", "TO")
+    ]
+    assert (models[0].constraints, models[0].cautions) == (models[1].constraints, ())
+
+
 def rows(text):
     return {row.name for row in compile_spec(spec_from_text(text)).constraints}
 
