@@ -10,23 +10,23 @@ from functools import lru_cache
 from stordsl.errors import Code, Problem, Problems, StorError, error, limits
 from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
-from stordsl.language import sizes
+from stordsl.language.checks import sizes
+from stordsl.language.checks.constants import check_constants
+from stordsl.language.checks.linearity import check_linearity
 from stordsl.language.combining import rows_in
-from stordsl.language.constants import check_constants
 from stordsl.language.costs import add_costs
-from stordsl.language.declarations import declare
 from stordsl.language.draft import Draft
 from stordsl.language.horizon import check_horizon
 from stordsl.language.lets import is_macro, write_out_lets
-from stordsl.language.linearity import check_linearity
 from stordsl.language.ordering import order
 from stordsl.language.overrides import forget_valueless, ignored_params
 from stordsl.language.piecewise import expand_curves
+from stordsl.language.resolving.declarations import declare
 from stordsl.language.series import widen
 from stordsl.language.syntax import Cyclic, Initial, Spec
 from stordsl.language.tight.rows import Setting, settle_start
 from stordsl.language.tight.statements import rules
-from stordsl.language.unit_check import check_units
+from stordsl.language.units.check import check_units
 
 # Each level of an expression costs a pass several frames.
 _FRAMES_NEEDED = 1000 + 15 * limits.EXPRESSION_DEPTH

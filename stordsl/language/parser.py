@@ -11,11 +11,17 @@ from lark import Lark, Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 
 from stordsl.errors import Code, Problems, error, limits
-from stordsl.language import syntax_errors
-from stordsl.language.parser_cache import cache_file
+from stordsl.language.parsing import syntax_errors
+from stordsl.language.parsing.parser_cache import cache_file
+from stordsl.language.parsing.syntax_errors import (
+    END,
+    FILE_KEYWORDS,
+    STATEMENT_KEYWORDS,
+    STRAY,
+    UNRESERVED,
+)
+from stordsl.language.parsing.tree import SOURCE, Builder, SpecText
 from stordsl.language.syntax import Broken, Definition, Import
-from stordsl.language.syntax_errors import END, FILE_KEYWORDS, STATEMENT_KEYWORDS, STRAY, UNRESERVED
-from stordsl.language.tree import SOURCE, Builder, SpecText
 from stordsl.system import resources
 
 _MOST_ERRORS = 200

@@ -16,9 +16,9 @@ from stordsl.ir.constants import constant
 from stordsl.ir.expressions import Expr
 from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
-from stordsl.language.conversion import converted, has_bare_factor
 from stordsl.language.draft import Draft
 from stordsl.language.printer import expression, number
+from stordsl.language.units.conversion import converted, has_bare_factor
 
 
 class Open(Enum):

@@ -12,7 +12,7 @@ from stordsl.ir.model import expressions_of
 from stordsl.ir.units import MONEY, NO_UNIT, Unit, factor
 from stordsl.language.draft import Draft
 from stordsl.language.syntax import Initial, Spec
-from stordsl.language.unit_inference import Inference, Inferred, Open
+from stordsl.language.units.inference import Inference, Inferred, Open
 
 
 def check_units(draft: Draft, spec: Spec) -> None:

@@ -14,9 +14,10 @@ from stordsl.ir.units import HOURS
 from stordsl.language.draft import Draft
 from stordsl.language.features import places_in_features
 from stordsl.language.inheritance import slot_of
-from stordsl.language.instantiate import instantiate, own_indices
-from stordsl.language.names import RESERVED, Resolver
 from stordsl.language.piecewise import helper_variables
+from stordsl.language.resolving.calls import Resolver
+from stordsl.language.resolving.instantiate import instantiate, own_indices
+from stordsl.language.resolving.names import RESERVED
 from stordsl.language.series import widened
 from stordsl.language.syntax import Argument, Broken, Cyclic, DropExclusive, Initial, Spec, Use
 

@@ -1,0 +1,1 @@
+"""Passes that only report: on sizes, on linearity and on arithmetic without a value."""

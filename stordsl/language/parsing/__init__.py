@@ -1,0 +1,1 @@
+"""What the parser needs: the builder of statements, the wording of errors, and its cache."""

@@ -1,0 +1,1 @@
+"""Checks units of measure, and converts between prefixes."""
