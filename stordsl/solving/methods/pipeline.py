@@ -34,7 +34,7 @@ from stordsl.solving.protocol import Solution
 from stordsl.system.progress import Progress
 
 _RELAXATION_SHARE = 0.05  # of the gap, which Benders decomposition may leave
-_STALLED = 0.8  # a round that leaves this much of the gap has stalled
+_FAR = 3  # times a gap
 
 
 class Pipeline:
@@ -84,7 +84,7 @@ class Pipeline:
 
     def narrow(self, relaxation: Relaxation) -> None:
         """Goes on while the gap is not met and still shrinks."""
-        best, optimum, duals = self.best, relaxation.solution.point, relaxation.duals
+        best, duals = self.best, relaxation.duals
         if best.point is None or best.is_close() or not self.order.size:
             return
         self._announce("narrowing the gap")
@@ -92,19 +92,18 @@ class Pipeline:
             lower, upper = relaxation.benders.tightened(best.lower_cutoff(), best.point)
             self.program = replace(self.program, column_lower=lower, column_upper=upper)
             duals = relaxation.benders.duals()
-        while optimum is not None and duals is not None:
-            before = best.absolute_gap()
-            regret = Regret(self.program, self.order, optimum, duals)
-            if not math.isfinite(regret.dual_bound):
-                return
-            self._solve_stretches(regret)
-            if best.is_close() or not self.order.coupled:
-                return
-            if optimum is not relaxation.solution.point and best.absolute_gap() > _STALLED * before:
-                return
-            optimum, duals = self._reprice(regret)
-            if best.is_close():
-                return
+        searches = self._started(relaxation.solution.point, duals)
+        repriced_at = math.inf
+        while searches and not best.is_close():
+            search, gap = max(searches, key=lambda each: each.bound), best.absolute_gap()
+            worth_repricing = self.order.coupled and repriced_at - best.objective > gap / 4
+            if worth_repricing and (search.stalled or gap > _FAR * best.allowed()):
+                repriced_at = best.objective
+                searches += self._started(*self._reprice(search.regret))
+            elif search.stalled or best.objective - search.bound > _FAR * gap:
+                searches.remove(search)
+            else:
+                self._solve_stretches(search)
 
     def search_briefly(self) -> None:
         """A short branch and bound of the whole, which only a small program is worth."""
@@ -144,25 +143,31 @@ class Pipeline:
         self.best.offer(solution.point)
         self._heed(solution)
 
-    def _solve_stretches(self, regret: Regret) -> None:
+    def _started(self, optimum: Array | None, duals: Array | None) -> list[LagrangianBound]:
+        """The search at these duals after its first round, if they give a bound."""
+        point = self.best.point
+        if optimum is None or duals is None or point is None or self.best.is_close():
+            return []
+        regret = Regret(self.program, self.order, optimum, duals)
+        if not math.isfinite(regret.dual_bound):
+            return []
+        search = LagrangianBound(regret, point, self.pool)
+        self._solve_stretches(search)
+        return [search]
+
+    def _solve_stretches(self, search: LagrangianBound) -> None:
         best = self.best
         assert best.point is not None
-        search = LagrangianBound(regret, best.point.copy(), self.pool)
-        before = math.inf
+        point = best.point.copy()
+        best.raise_bound(search.bound)
         try:
-            while True:
-                for objective in search.round(best.allowed()):
-                    best.raise_bound(search.bound)
-                    self._announce("narrowing the gap", objective)
-                    if best.is_close(objective):
-                        return
-                best.offer(search.point)
-                after = best.objective - search.bound
-                if after >= _STALLED * before:
+            for objective in search.round(point, best.allowed()):
+                best.raise_bound(search.bound)
+                self._announce("narrowing the gap", objective)
+                if best.is_close(objective):
                     return
-                before = after
         finally:
-            best.offer(search.point)
+            best.offer(point)
 
     def _reprice(self, regret: Regret) -> tuple[Array | None, Array | None]:
         """Solves the LP with the integers fixed where the best point has regret.

@@ -8,6 +8,7 @@ LOWERED = {
     "decomposition.benders._LEAST_ROWS": 0,
     "decomposition.benders_subproblem._LEAST_ROWS": 0,
     "decomposition.overlapping_lp._SUBPROBLEM_ROWS": 80,
+    "decomposition.time_order._GROUP_ROWS": 100,
     "decomposition.time_order._SMALL_BLOCK": 0,
     "repair.backend._SMALL": 0,
     "repair.lagrangian_bound._STRETCH_ROWS": 60,

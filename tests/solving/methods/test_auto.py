@@ -123,7 +123,7 @@ def test_ctrl_c_keeps_the_best_schedule_and_bound(stage, as_if_long, monkeypatch
         if progress.stage == stage:
             os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr(Pipeline, "_solve_stretches", lambda *_: None)
+    monkeypatch.setattr(Pipeline, "_started", lambda *_: [])
     solution, _ = solved(Study(case("BO"), data=data(1, 60)), report=report)
     assert (solution.status, solution.interrupted, solution.cut_short) == ("feasible", True, True)
     assert solution.objective < solution.bound

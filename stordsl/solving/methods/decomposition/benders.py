@@ -18,7 +18,7 @@ from functools import partial
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.matrix.operations import best_alone, relaxed
+from stordsl.matrix.operations import best_alone, relaxed, with_fixed
 from stordsl.matrix.program import Program
 from stordsl.solving.methods.decomposition.benders_master import Master, Proposal
 from stordsl.solving.methods.decomposition.benders_subproblem import Subproblem, independent_rows
@@ -30,7 +30,6 @@ _MOST_LINKS, _MOST_COLUMNS = 16, 400  # linking columns of one subproblem, and o
 _STEPS, _STEPS_PER_LINK = 40, 15
 _SAMPLES, _SAMPLE_ROWS = 6, 5000
 _FIRST_RADIUS, _PROBE_RADIUS = 0.1, 0.25  # relative to the values
-_PROBES = 2  # rounds of new cuts before the bounds are tightened
 _PENALTY, _PENALTY_RISES = 10.0, 4
 _MARGIN = 1e-6
 
@@ -81,7 +80,7 @@ class Benders:
         """Bounds on all columns that keep `point`, and every point that costs below `cutoff`."""
         ends = [(at, sign) for at in range(len(self.columns)) for sign in (1, -1)]
         seen, near = [self._centre], self._box(_PROBE_RADIUS)
-        for end in ends * _PROBES:
+        for end in ends:
             found = self.pool.one(partial(self.master.furthest, *end, cutoff, *near))
             if found and not any(np.allclose(found.values, each, rtol=2e-3) for each in seen):
                 seen.append(found.values)
@@ -174,8 +173,11 @@ class Benders:
         own = np.where(order.linking, sampled.mean(), sampled[order.last])
         weighted = replace(relaxed(program), cost=own * program.cost)
         part, columns = weighted.part(np.flatnonzero(rows))
-        highs = self.pool.solver(part)
         point = np.clip(0.0, program.column_lower, program.column_upper)
-        if self.pool.run(highs):
-            point[columns] = highs.getSolution().col_value
+        # A stretch that may start from any level is given energy, and overrates the capacity.
+        before = order.timed[columns] & ~sampled[order.last[columns]]
+        for sample in (with_fixed(part, before, point[columns]), part):
+            if self.pool.run(highs := self.pool.solver(sample)):
+                point[columns] = highs.getSolution().col_value
+                break
         return np.asarray(point[self.columns])

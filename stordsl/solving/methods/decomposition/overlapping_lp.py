@@ -93,7 +93,7 @@ class _Overlapping:
             return None
         if order.widest <= length // 4:
             overlap = max(overlap, 2 * order.widest)
-        cores = order.divided(Stretch(0, size), length, 2 * length + order.widest)
+        cores = order.divided(Stretch(0, size), length, 2 * length)
         stretches = [Stretch(max(a - overlap, 0), min(b + overlap, size)) for a, b in cores]
         solved: dict[Stretch, _Optimum | None] = {}
         for _ in range(_MERGING_ROUNDS):
@@ -116,13 +116,14 @@ class _Overlapping:
     def _solve(self, stretch: Stretch) -> _Optimum | None:
         order, rows = self.order, self.order.rows_in(stretch)
         part, columns = self.program.part(rows)
+        if not len(rows):
+            return _Optimum(stretch, rows, columns, part.cost, part.cost, rows)
         # A local column that reaches outside bears the share of its cost that its rows here have.
         share = np.bincount(part.entry_columns, minlength=part.columns) / self._terms[columns]
         share = np.select([order.inside(stretch, columns), order.timed[columns]], [1, 0], share)
-        wide = order.rows_per_place >= _WIDE or part.rows > 3 * _SUBPROBLEM_ROWS
         highs = self.pool.solver(
             replace(part, cost=share * part.cost),
-            presolve="on" if wide else "off",
+            presolve="on" if order.rows_per_place >= _WIDE else "off",
             simplex_dual_edge_weight_strategy=DEVEX,
         )
         if not self.pool.run(highs):

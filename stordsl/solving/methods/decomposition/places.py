@@ -35,8 +35,10 @@ def column_places(matrix: Matrix) -> Array:
     first, last = column_reach(matrix, ~timed, *row_reach(matrix, periods, periods))
     ties = timed | ((last != NOWHERE) & (last - first < LOCAL_SHARE * horizon))
     blocks = np.unique(_components(matrix, ties, series, count), return_inverse=True)[1]
-    used = np.bincount(blocks[series[timed]], minlength=count) > 0
-    starts = (np.cumsum(used) - 1) * horizon
+    # A series that is in no row makes no block of its own.
+    in_rows = timed & (np.bincount(matrix.entry_columns, minlength=matrix.columns) > 0)
+    used = np.bincount(blocks[series[in_rows]], minlength=count) > 0
+    starts = np.maximum(np.cumsum(used) - 1, 0) * horizon
     return np.where(timed, starts[blocks[series]] + periods, NOWHERE)
 
 

@@ -19,6 +19,7 @@ from stordsl.solving.methods.decomposition.places import (
 )
 
 _SMALL_BLOCK = 12_000  # rows, up to which a capacity of one block among many counts as local
+_GROUP_ROWS = 1500
 _SHORT = 8  # places that any row may span and be near, however short the horizon
 _FEW_TERMS = 16
 _LEVELS = 2  # a day's total is placed by its periods, and a charge on that total by the total
@@ -67,8 +68,9 @@ class TimeOrder:
         margin = min(self.memory, (periods - 1) // 2)
         inner = self.crossings[:-1].reshape(-1, periods)[:, margin : periods - margin]
         self._unavoidable = int(inner.min()) if inner.size else 0
-        # Whether anything but a row of each period ties places together.
-        self.coupled = bool(not self.timed.all() or not near.all() or self.widest > self.memory + 1)
+        # Whether anything ties places together that are further apart than a stretch is long.
+        long = self.widest > max(self.length(_GROUP_ROWS, 0), self.memory + 1)
+        self.coupled = bool(self.linking.any() or not near.all() or long)
 
     def _place_local_columns(self) -> tuple[Array, Array]:
         """Returns the reach of the rows."""

@@ -28,10 +28,10 @@ from stordsl.solving.methods.repair.patches import Patch
 from stordsl.solving.methods.repair.regret import Regret
 from stordsl.solving.methods.repair.sub_mip import branch, completed
 
-_STRETCH_ROWS, _LEAST_PLACES = 300, 6
-_GROUP_ROWS = 2000  # that a stretch may have, to hold a whole day or week of a rule
+_STRETCH_ROWS, _LEAST_PLACES = 220, 6
 _MOST_ROWS = 12_000  # of a merged stretch
 _AT_ONCE = 3  # stretches that one round may merge into one
+_STALLED = 0.8  # a round that leaves this much of the gap is the last
 _NOISE = 1e-7
 _APART = 1e-6
 
@@ -48,40 +48,48 @@ class _Known:
 
 
 class LagrangianBound:
-    """`point` is an integer point at all times, and is improved in place."""
+    """The bound at one set of duals. The integer `point` guides where the line is divided."""
 
     def __init__(self, regret: Regret, point: Array, pool: SubproblemPool) -> None:
-        self.regret, self.point, self.pool = regret, point, pool
+        self.regret, self.pool = regret, pool
         self.program, self.order = regret.program, regret.order
         order, costs = self.order, regret.boundary_costs(point)
         length = order.length(_STRETCH_ROWS, _LEAST_PLACES * order.memory)
-        room = 3 * _STRETCH_ROWS if order.widest <= length else _GROUP_ROWS
-        longest = order.length(room, length * 4 // 3)
+        longest = order.length(3 * _STRETCH_ROWS, length * 4 // 3)
+        if not order.coupled:  # then a stretch can hold a whole day or week of a rule
+            longest = max(longest, length // 3 + order.widest)
         blocks = [Stretch(at, at + order.periods) for at in range(0, order.size, order.periods)]
         divided = [order.divided(block, length, longest, costs) for block in blocks]
         self._known = [_Known(each) for stretches in divided for each in stretches]
         self.bound = regret.dual_bound
+        self.stalled = False
+        self._gap = math.inf  # after the last round
 
-    def round(self, allowed: float) -> Iterator[float]:
-        """Aims at an absolute gap, the worst stretch first, and yields the objective after each."""
-        self._merge(self._worth_solving(allowed))
-        gaps = self._worth_solving(allowed)
+    def round(self, point: Array, allowed: float) -> Iterator[float]:
+        """Aims at an absolute gap, and improves `point` in place, which stays an integer point.
+
+        It takes the worst stretch first, and yields the objective after each.
+        """
+        self._merge(self._worth_solving(point, allowed))
+        gaps = self._worth_solving(point, allowed)
         jobs = [(self._known[at].stretch, gap) for at, gap in gaps.items()]
-        answers = self.pool.each(partial(self._examine, self.point.copy()), jobs)
+        answers = self.pool.each(partial(self._examine, point.copy()), jobs)
         for at, (known, patch, values) in zip(gaps, answers, strict=True):
             gained = max(known.least_regret - self._known[at].least_regret, 0.0)
             self._known[at] = replace(known, least_regret=self._known[at].least_regret + gained)
             self.bound += gained
-            if patch and values is not None and patch.fits(self.point, values):
-                self.point[patch.columns] = values
-            yield value(self.program, self.point)
+            if patch and values is not None and patch.fits(point, values):
+                point[patch.columns] = values
+            yield value(self.program, point)
+        before, self._gap = self._gap, value(self.program, point) - self.bound
+        self.stalled = not gaps or self._gap >= _STALLED * before
 
-    def _worth_solving(self, allowed: float) -> dict[int, float]:
+    def _worth_solving(self, point: Array, allowed: float) -> dict[int, float]:
         """The stretches with the most regret that is not proved, each with the gap it may keep."""
         starts = [each.stretch.start for each in self._known]
-        unproved = np.add.reduceat(self.regret.by_place(self.point), starts)
+        unproved = np.add.reduceat(self.regret.by_place(point), starts)
         unproved = np.maximum(unproved - [each.least_regret for each in self._known], 0)
-        elsewhere = value(self.program, self.point) - self.bound - unproved.sum()
+        elsewhere = value(self.program, point) - self.bound - unproved.sum()
         allowed = max(allowed - elsewhere, allowed / 4)
         # Half of the gap excuses the best stretches, and the rest share most of the other half.
         order = np.argsort(unproved, kind="stable")

@@ -19,12 +19,14 @@ _PRESOLVE_ROWS = 1000
 _FEASIBLE_POINT = 2
 
 # On a small program with a good start, these cost more than they find.
-_LEAN: dict[str, bool | str] = {
+_LEAN: dict[str, bool | float | str] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_effort": 0.0,
     "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,  # no strong branching
 }
 
 

@@ -81,7 +81,7 @@ def test_a_time_limit_with_a_schedule_exits_3(monkeypatch):
 
 
 def test_a_repair_that_ends_with_a_gap_exits_0(monkeypatch):
-    monkeypatch.setattr(LagrangianBound, "round", lambda *_: [])
+    monkeypatch.setattr(LagrangianBound, "_worth_solving", lambda *_: {})
     monkeypatch.setattr("stordsl.solving.methods.repair.backend._SMALL", 0)
     status, answer = command(*BURNING)
     assert (status, answer["status"]) == (0, "feasible")
