@@ -1,4 +1,8 @@
-"""The bounds that a program's rows imply for its columns."""
+"""Bound propagation: the bounds that a program's rows imply for its columns.
+
+In a row a'x <= b, the term a[j] x[j] is at most b less the least that the other terms can be
+(Savelsbergh, ORSA Journal on Computing 6, 1994).
+"""
 
 from __future__ import annotations
 

@@ -34,6 +34,8 @@ def _steps(matrix: Matrix, pipeline: Pipeline, settle: bool) -> Solution | None:
     relaxation, best = pipeline.relax(), pipeline.best
     if relaxation.solution.status == "infeasible":
         return relaxation.solution
+    if not matrix.integer.any():
+        return best.signed(replace(relaxation.solution, bound=relaxation.solution.objective))
     if (point := relaxation.solution.point) is not None:
         if _is_commitment(pipeline, point):
             return highs.solve(matrix, pipeline.pool.options())

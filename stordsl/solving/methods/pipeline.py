@@ -65,8 +65,9 @@ class Pipeline:
         )
 
     def relax(self) -> Relaxation:
-        self._announce("solving the relaxation")
-        gap = _RELAXATION_SHARE * self.best.gap
+        is_mip = self.program.integer.any()
+        self._announce("solving the relaxation" if is_mip else "solving")
+        gap = _RELAXATION_SHARE * self.best.gap if is_mip else 0.0
         relaxation = solve_relaxation(self.program, self.order, self.pool, gap)
         self.best.raise_bound(relaxation.solution.bound)
         self._heed(relaxation.solution)
@@ -100,6 +101,8 @@ class Pipeline:
             if worth_repricing and (search.stalled or gap > _FAR * best.allowed()):
                 repriced_at = best.objective
                 searches += self._started(*self._reprice(search.regret))
+                if searches[-1].bound <= search.bound:
+                    repriced_at = -math.inf  # it did not help, and will not next time
             elif search.stalled or best.objective - search.bound > _FAR * gap:
                 searches.remove(search)
             else:

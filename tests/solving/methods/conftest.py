@@ -3,6 +3,7 @@ import pytest
 METHODS = "stordsl.solving.methods"
 LOWERED = {
     "auto._LEAST_ROWS": 0,
+    "auto._LEAST_LP_ROWS": 0,
     "long_horizon._LEAST_PLACES": 0,
     "long_horizon._MANY_ROWS": 0,
     "decomposition.benders._LEAST_ROWS": 0,

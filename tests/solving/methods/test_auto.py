@@ -55,6 +55,18 @@ def test_auto_agrees_with_the_mip_and_no_bound_cuts_off_the_optimum(seed, as_if_
         assert abs(result.objective - result.bound) <= gap * abs(result.objective) + 2e-6
 
 
+@pytest.mark.parametrize(
+    "seed", [*QUICK[:4], *(pytest.param(each, marks=pytest.mark.slow) for each in range(4, 100))]
+)
+def test_a_relaxation_is_solved_to_its_optimum_whatever_the_gap(seed, as_if_long):
+    spec, given = random_study(seed, 60)
+    plain = stordsl.solve(spec, data=given, relax=True, method="mip", gap=0)
+    gap = 0.1 if plain.nodes is None else 0  # the case's own integers stay whole
+    result = stordsl.solve(spec, data=given, relax=True, gap=gap)
+    assert result.status == plain.status
+    assert result.objective == pytest.approx(plain.objective, rel=1e-8, abs=1e-5)
+
+
 def test_a_small_case_goes_straight_to_highs(bounds):
     assert stordsl.solve("arbitrage").values == stordsl.solve("arbitrage", method="mip").values
     assert bounds == []

@@ -1,4 +1,8 @@
-"""Gives the integers whole values that fit the continuous columns as they stand."""
+"""Simple rounding: whole values for the integers that fit the other columns as they stand.
+
+A row with one integer leaves it a range, and rows with several are propagated. See Achterberg,
+Constraint Integer Programming (2007), section 9.1.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Balas's lifted form of the hull of a window.
+"""Balas's lifted form of the hull of a window (Discrete Applied Mathematics 89, 1998).
 
 A window has a piece for each value of its integers. The window's point is a mixture of one point
 from each piece: `weight * corner + step`, where the corner holds the piece's lower bounds and the

@@ -8,7 +8,7 @@ from stordsl.solving.backends import highs
 from stordsl.solving.methods.decomposition import overlapping_lp as lp
 from stordsl.solving.methods.decomposition.places import NOWHERE, column_places
 from stordsl.solving.methods.decomposition.subproblem_pool import SubproblemPool
-from stordsl.solving.methods.decomposition.time_order import TimeOrder
+from stordsl.solving.methods.decomposition.time_order import Stretch, TimeOrder
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
 from tests.solving.methods.cases import SALES, case, data
@@ -62,3 +62,32 @@ def test_bounds_follow_what_can_be_reached():
     upper = matrix.by_variable(implied_bounds(matrix, 20).upper)
     assert upper["u.level"][:5] == pytest.approx([2, 4, 6, 8, 9])
     assert upper["u.discharge"][:3] == pytest.approx([0, 2, 4])
+
+
+GROUPED = f"""
+    index g
+    param group[t] in g
+    use u = TO {{ level_max = 9, charge_max = 4 }}
+    var peak[g] >= 0
+    var highest >= 0
+    constraint below[t]: u.charge[t] <= peak[group[t]]
+    constraint of_all[g]: peak[g] <= highest
+    maximize profit: {SALES} - 5 * sum(g: peak[g]) - highest"""
+
+
+def test_a_peak_reaches_over_its_group_and_stretches_end_with_the_groups():
+    groups = {"g": list("abcdef"), "group": np.repeat(list("abcdef"), 10).tolist()}
+    matrix = build_matrix(Study(case(GROUPED), data=data(0, 60) | groups).instance, relax=False)
+    order = order_of(matrix)
+    assert matrix.by_variable(order.first)["peak"].tolist() == [0, 10, 20, 30, 40, 50]
+    assert matrix.by_variable(order.last)["peak"].tolist() == [9, 19, 29, 39, 49, 59]
+    assert np.flatnonzero(order.linking).tolist() == [matrix.column_blocks["highest"].start]
+    assert order.divided(Stretch(0, 60), 18, 25) == [(0, 20), (20, 40), (40, 60)]
+
+
+@pytest.mark.parametrize(
+    ("name", "memory", "coupled"), [("TO", 1, False), ("up times", 2, False), ("total", 1, True)]
+)
+def test_how_far_rows_look_back(name, memory, coupled):
+    order = order_of(matrix_of(name, 60))
+    assert (order.memory, order.coupled) == (memory, coupled)
