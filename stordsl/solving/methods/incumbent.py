@@ -26,6 +26,7 @@ class Incumbent:
     def __init__(self, program: Program, gap: float) -> None:
         self.program, self.gap = minimizing(program), gap
         self.point: Array | None = None
+        self.duals: Array | None = None  # of the LP with the point's integers fixed
         self.objective, self.bound = math.inf, -math.inf
         # Points that cost this much or more may have been cut off, so no bound holds beyond it.
         self.cutoff = math.inf
@@ -40,7 +41,7 @@ class Incumbent:
         if not (np.append(excess(program, point), outside) <= TOLERANCE).all():
             return False
         if (objective := value(program, point)) < self.objective:
-            self.point, self.objective = point, objective
+            self.point, self.objective, self.duals = point, objective, None
         return True
 
     def raise_bound(self, bound: float | None) -> None:
@@ -73,7 +74,7 @@ class Incumbent:
         if self.point is None:
             return self.signed(Solution("limit", bound=bound))
         status: Status = "optimal" if self.is_close() else "feasible"
-        return self.signed(Solution(status, self.objective, bound, self.point))
+        return self.signed(Solution(status, self.objective, bound, self.point, duals=self.duals))
 
     def signed(self, solution: Solution) -> Solution:
         objective, bound = solution.objective, solution.bound
@@ -81,6 +82,7 @@ class Incumbent:
             solution,
             objective=objective and self._sign * objective,
             bound=bound and self._sign * min(bound, self.cutoff),
+            duals=None if solution.duals is None else self._sign * solution.duals + 0.0,
         )
 
     def progress(self, stage: str, objective: float | None = None) -> Progress:

@@ -35,7 +35,9 @@ def _steps(matrix: Matrix, pipeline: Pipeline, settle: bool) -> Solution | None:
     if relaxation.solution.status == "infeasible":
         return relaxation.solution
     if not matrix.integer.any():
-        return best.signed(replace(relaxation.solution, bound=relaxation.solution.objective))
+        solution = relaxation.solution
+        bound = solution.objective if solution.status == "optimal" else None
+        return best.signed(replace(solution, bound=bound, duals=relaxation.duals))
     if (point := relaxation.solution.point) is not None:
         if _is_commitment(pipeline, point):
             return highs.solve(matrix, pipeline.pool.options())
@@ -45,8 +47,8 @@ def _steps(matrix: Matrix, pipeline: Pipeline, settle: bool) -> Solution | None:
         whole = pipeline.solve_whole()
         if best.point is None or (whole.status == "optimal" and not best.is_close()):
             return whole  # with no optimum, or with a point that rounding breaks
-    if settle and best.point is not None:
-        pipeline.settle(best.point)
+    if settle:
+        pipeline.settle()
     return None
 
 

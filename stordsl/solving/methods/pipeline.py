@@ -135,16 +135,22 @@ class Pipeline:
         if solution.status != "optimal" and not best.is_close():
             self._heed(solution)
         if solution.point is not None and not taken and not best.is_close():
-            self.settle(solution.point)
+            self._with_integers_of(solution.point)
         return best.signed(solution)
 
-    def settle(self, point: Array) -> None:
-        """Offers the best point with the integers of this one."""
+    def settle(self) -> None:
+        """Makes the best point optimal for its integers, and keeps the duals that show it."""
+        if self.best.point is not None:
+            found = self._with_integers_of(self.best.point)
+            self.best.duals = found.duals if found.solution.status == "optimal" else None
+
+    def _with_integers_of(self, point: Array) -> Relaxation:
         self._announce("solving with the integers fixed")
         program = self.best.program.with_integers_fixed(point)
-        solution = solve_relaxation(program, self.order, self.pool, 0.0, point).solution
-        self.best.offer(solution.point)
-        self._heed(solution)
+        found = solve_relaxation(program, self.order, self.pool, 0.0, point)
+        self.best.offer(found.solution.point)
+        self._heed(found.solution)
+        return found
 
     def _started(self, optimum: Array | None, duals: Array | None) -> list[LagrangianBound]:
         """The search at these duals after its first round, if they give a bound."""

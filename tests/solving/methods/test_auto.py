@@ -67,6 +67,22 @@ def test_a_relaxation_is_solved_to_its_optimum_whatever_the_gap(seed, as_if_long
     assert result.objective == pytest.approx(plain.objective, rel=1e-8, abs=1e-5)
 
 
+@pytest.mark.parametrize("relax", [False, True])
+@pytest.mark.parametrize("sense", ["maximize p: 1 *", "minimize c: -1 *"])
+def test_duals_are_those_of_the_plain_mip(sense, relax, as_if_long):
+    body = f"""
+        use u = TI {{ energy_built_max = 90, charge_built_max = 9, eta_charge = 0.8 }}
+        constraint site: u.energy_built <= 11.3
+        {sense} ({SALES} - 20 * u.energy_built)"""
+    given = {"price": calm_data(0, 40)["price"]}
+    ours, plain = (
+        stordsl.solve(case(body), data=given, duals=True, relax=relax, method=way, gap=0).duals
+        for way in ("auto", "mip")
+    )
+    assert abs(plain["site"]) > 1
+    assert ours["site"] == pytest.approx(plain["site"])
+
+
 def test_a_small_case_goes_straight_to_highs(bounds):
     assert stordsl.solve("arbitrage").values == stordsl.solve("arbitrage", method="mip").values
     assert bounds == []

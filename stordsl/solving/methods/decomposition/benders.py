@@ -31,6 +31,8 @@ _STEPS, _STEPS_PER_LINK = 40, 15
 _SAMPLES, _SAMPLE_ROWS = 6, 5000
 _FIRST_RADIUS, _PROBE_RADIUS = 0.1, 0.25  # relative to the values
 _PENALTY, _PENALTY_RISES = 10.0, 4
+_ENDLESS = 1e10  # a column that grows beyond this is taken for a sign of an unbounded LP
+_MOST_PROBES = 12  # new cuts for each subproblem, before the bounds are tightened
 _MARGIN = 1e-6
 
 
@@ -85,6 +87,8 @@ class Benders:
             if found and not any(np.allclose(found.values, each, rtol=2e-3) for each in seen):
                 seen.append(found.values)
                 self._evaluate(found.values)
+            if len(seen) > _MOST_PROBES:
+                break
         lower, upper, kept = self.lower.copy(), self.upper.copy(), point[self.columns]
         for at, sign in ends:
             job = partial(self.master.furthest, at, sign, cutoff, self.lower, self.upper)
@@ -105,7 +109,7 @@ class Benders:
         cost, point = self._evaluate(self._centre)
         for _ in range(_STEPS + _STEPS_PER_LINK * self._links()):
             step = None if math.isinf(cost) else self._cheapest(*self._box(radius))
-            if step is None:
+            if step is None or abs(step.values).max() > _ENDLESS:
                 break
             allowed, hoped = gap * abs(cost) + _MARGIN / 10, cost - step.bound
             if hoped <= allowed:

@@ -44,7 +44,8 @@ def repair(matrix: Matrix, options: Options, settle: bool = False) -> Solution:
     if solution.status == "limit":
         notes.append("repair ended before it had a schedule that can be run")
     if solution.point is not None:
-        solution = replace(solution, point=solution.point[: matrix.columns])
+        duals = None if solution.duals is None else solution.duals[: matrix.rows]
+        solution = replace(solution, point=solution.point[: matrix.columns], duals=duals)
     return replace(solution, notes=tuple(dict.fromkeys(notes)))
 
 
@@ -66,6 +67,6 @@ def _steps(pipeline: Pipeline, settle: bool) -> Solution | None:
             pipeline.narrow(relaxation)
         if pipeline.program.rows <= _SMALL and not best.is_close():
             pipeline.search_briefly()
-    if settle and best.point is not None:
-        pipeline.settle(best.point)
+    if settle:
+        pipeline.settle()
     return None
