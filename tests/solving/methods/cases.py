@@ -1,6 +1,7 @@
 """Cases at random data, whose relaxations cannot be run."""
 
 import numpy as np
+import pytest
 
 from stordsl.language.library import spec_from_text
 
@@ -122,3 +123,7 @@ def calm_data(seed, periods):
 
 def as_cost(case_name, number):
     return -number if "maximize" in BODIES[case_name] else number
+
+
+def slow(values):
+    return [pytest.param(each, marks=pytest.mark.slow) for each in values]

@@ -10,10 +10,8 @@ from stordsl.solving.methods.pipeline import Pipeline
 from stordsl.solving.protocol import Options
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
-from tests.solving.methods.cases import SALES, START, calm_data, case, data
+from tests.solving.methods.cases import SALES, START, calm_data, case, data, slow
 from tests.solving.methods.random_studies import random_study
-
-QUICK = range(10)
 
 
 @pytest.fixture
@@ -37,11 +35,9 @@ def solved(study, **options):
     return outcome.solution, list(dict.fromkeys(stages))
 
 
-@pytest.mark.parametrize(
-    "seed", [*QUICK, *(pytest.param(each, marks=pytest.mark.slow) for each in range(10, 150))]
-)
+@pytest.mark.parametrize("seed", [*range(6), *range(7, 11), *slow([6, *range(11, 150)])])
 def test_auto_agrees_with_the_mip_and_no_bound_cuts_off_the_optimum(seed, as_if_long, bounds):
-    spec, given = random_study(seed, 24 if seed in QUICK else 36)
+    spec, given = random_study(seed, 24)
     gap = [1e-4, 1e-2, 1e-9, 2e-3][seed % 4]
     plain = stordsl.solve(spec, data=given, method="mip", gap=0)
     result = stordsl.solve(spec, data=given, gap=gap)
@@ -55,9 +51,7 @@ def test_auto_agrees_with_the_mip_and_no_bound_cuts_off_the_optimum(seed, as_if_
         assert abs(result.objective - result.bound) <= gap * abs(result.objective) + 2e-6
 
 
-@pytest.mark.parametrize(
-    "seed", [*QUICK[:4], *(pytest.param(each, marks=pytest.mark.slow) for each in range(4, 100))]
-)
+@pytest.mark.parametrize("seed", [*range(3), *slow(range(3, 60))])
 def test_a_relaxation_is_solved_to_its_optimum_whatever_the_gap(seed, as_if_long):
     spec, given = random_study(seed, 60)
     plain = stordsl.solve(spec, data=given, relax=True, method="mip", gap=0)

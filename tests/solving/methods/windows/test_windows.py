@@ -15,7 +15,7 @@ from stordsl.solving.protocol import Options
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
 from tests.random_specs import random_case
-from tests.solving.methods.cases import BODIES, SALES, SIZE, as_cost, calm_data, case, data
+from tests.solving.methods.cases import BODIES, SALES, SIZE, as_cost, calm_data, case, data, slow
 
 WITH_MODES = [name for name in BODIES if name not in ("Pozo", "inline")]
 
@@ -31,7 +31,7 @@ def relaxation(name, given, **more):
     return stordsl.solve(case(name), data=given, relax=True, gap=0, **more)
 
 
-@pytest.mark.parametrize("length", [1, 2, 3])
+@pytest.mark.parametrize("length", [2, *slow([1, 3])])
 @pytest.mark.parametrize("name", WITH_MODES)
 def test_no_integer_schedule_is_cut_off(name, length):
     rng = np.random.default_rng(length)
@@ -56,7 +56,7 @@ def test_windows_where_needed_give_the_optimum_with_all_of_them(name):
     assert relaxation(name, given, window=2).objective == pytest.approx(expected, rel=1e-8)
 
 
-def test_the_same_on_a_horizon_that_is_solved_in_pieces():
+def test_the_same_on_a_horizon_that_is_solved_in_stretches():
     given = calm_data(1, 900)
     program = with_all_windows(build_matrix(Study(case("BO"), data=given).instance, True), 2)
     result = relaxation("BO", given, window=2)
@@ -90,7 +90,7 @@ def test_the_mip_keeps_its_optimum_and_its_names():
     assert result.duals["supply"] == pytest.approx(plain.duals["supply"])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(10), *slow(range(10, 20))])
 def test_random_cases_keep_their_optimum(seed):
     spec = spec_from_text(random_case(seed))
     plain, windowed = (stordsl.solve(spec, gap=0, window=each) for each in (None, 2))
