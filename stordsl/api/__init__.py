@@ -117,7 +117,7 @@ def verify(
     spec: SpecLike,
     *,
     against: SpecLike | None = None,
-    fixed: Mapping[str, float] | None = None,
+    fixed: Mapping[str, object] | None = None,
     time_limit: float | None = None,
 ) -> Verification:
     """Proves or refutes that a storage has the schedules of its base, and is its hull.
@@ -134,7 +134,7 @@ def tighten(
     *,
     output: str | os.PathLike[str] | None = None,
     lifted: bool = False,
-    fixed: Mapping[str, float] | None = None,
+    fixed: Mapping[str, object] | None = None,
     time_limit: float | None = None,
 ) -> Tightening:
     """Derives the hull of one period of a storage. With `output`, the proved spec is written."""

@@ -434,34 +434,35 @@ class Code(Enum):
         "A fault in stordsl.",
         "Report it, with the output under `STORDSL_TRACEBACK=1`.",
     )
-    PROOF_OF_A_CASE = ("E801", "The spec is a case.", "Name a storage.")
-    GENERAL_INTEGER = ("E802", "It has a general integer.", "Write it as a sum of binaries.")
+    PROOF_OF_A_CASE = ("E801", "The spec is a case or a feature.", "Name a storage, or `B+F`.")
+    GENERAL_INTEGER = (
+        "E802",
+        "An integer may take more than 16 values.",
+        "Bound it, with numbers, a `require` or `--set`.",
+    )
     TOO_MANY_MODES = (
         "E803",
-        "A period has more than six binaries, lagged ones included.",
-        "Make each part a storage of its own.",
+        "A period has more than 64 feasible modes.",
+        "Make each part a storage of its own, or take fewer members.",
     )
-    ROW_OUT_OF_REACH = (
-        "E804",
-        "A row has a lead, a lag of more than one period, or a sum over a moving range.",
-        "Write a lead as a lag. Add a longer row in a storage that extends the tight one.",
-    )
+    # E804 is retired: its number stays unused.
     UNBOUNDED_PERIOD = ("E805", "A period is unbounded.", "Bound the variables that it names.")
     NOT_SYMBOLIC = (
         "E806",
-        "A coefficient or a `require` holds a list, a sum over time, or a period that depends "
-        "on a param.",
-        "Make it a param, with a `require`.",
+        "A coefficient or a `require` holds a series, a sum over time, or a period that depends"
+        " on a param; or an index has no members.",
+        "Make it a param, with a `require`. Give a list with `--set`.",
     )
     MAY_BE_UNDEFINED = (
         "E807",
-        "The spec may divide by zero, or take a power of a negative number, where its base does"
-        " not.",
+        "The spec may divide by zero, or take a root of a negative number, where its base does "
+        "not.",
         "Add the `require` that it names.",
     )
     VACUOUS = (
         "E808",
-        "No params meet the `require`s, or the base allows no schedule.",
+        "No params meet the `require`s, or the base allows no schedule, or has no value in some"
+        " period whatever the params are.",
         "Correct them: such a proof would say nothing.",
     )
     NOT_COMPARABLE = (
@@ -469,7 +470,11 @@ class Code(Enum):
         "The specs share no variable, or one name is a different kind of thing in each.",
         "Declare it alike in both.",
     )
-    FIXED_SERIES = ("E810", "`--set` gives a series.", "Give one number.")
+    FIXED_SERIES = (
+        "E810",
+        "`--set` gives a series, or a list of the wrong length.",
+        "Give one number, or one for each member.",
+    )
     OVERWRITES_BASE = ("E811", "`-o` names the file of the base.", "Write to another file.")
     CANNOT_PLOT_HULL = (
         "E812",
