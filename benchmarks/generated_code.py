@@ -1,5 +1,7 @@
 """Builds a fleet of batteries with generated modules, against careful hand-written ones.
 
+The hand-written ones run with the garbage collector off, which the generated ones only pause.
+
 python benchmarks/generated_code.py [pyomo|pulp|linopy] [--units 10] [--periods 8784] [--repeats 3]
 """
 
@@ -43,9 +45,12 @@ def measure(target: str, folder: Path, units: int, periods: int, repeats: int) -
     if not math.isclose(ours, theirs, rel_tol=1e-7):
         raise SystemExit(f"{target}: the optimum is {ours} generated, and {theirs} by hand")
     data = made_up_data(folder, units, periods)
-    commands = {name: python("-c", BUILD + LEAVE, each, data) for name, each in modules.items()}
-    paused = "import gc; gc.disable()" + BUILD + LEAVE
-    commands["by hand, no collector"] = python("-c", paused, modules["by hand"], data)
+    commands = {
+        "generated": python("-c", BUILD + LEAVE, modules["generated"], data),
+        "by hand": python(
+            "-c", "import gc; gc.disable()" + BUILD + LEAVE, modules["by hand"], data
+        ),
+    }
     title = f"{target}, {units} units over {periods:,} periods"
     print_ratios(title, side_by_side(commands, repeats), baseline="by hand")
 

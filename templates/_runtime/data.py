@@ -36,6 +36,8 @@ class _Data:
         """A storage has `periods`, and its series may go by their labels."""
         periods = None if periods is None else list(periods)
         given = _by_name({} if given is None else given, indices, params)
+        if periods and "t" in given:
+            raise ValueError("unknown name 't'; the periods may be timestamps themselves")
         self._params = {name: _Param(**fields) for name, fields in params.items()}
         self._indices, self._stored, self._labels = indices, stored or {}, periods
         self._members: dict[str, Any] = {"t": periods} if periods else {}

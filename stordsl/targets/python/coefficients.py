@@ -59,9 +59,7 @@ def _shrinks(factor: Expr, divides: bool) -> bool:
 
 
 def _check(core: Core, declared: ir.Declaration, term: Term) -> SizeCheck:
-    value = term.coefficient
-    while isinstance(value, e.Negate):
-        value = value.operand
+    value = _unsigned(term.coefficient)
     guard = core.guard(declared)
     own = Scope(tuple(e.Binder(x, x) for x in declared.indices), None if guard == TRUE else guard)
     # A scope without binders parts period 0 from the others, where the same factor is read.
@@ -77,6 +75,12 @@ def _check(core: Core, declared: ir.Declaration, term: Term) -> SizeCheck:
         if binders or scope.where:
             scopes.insert(0, Scope(tuple(binders), scope.where))
     return SizeCheck("", value, tuple(scopes), bool(at_start) and core.model.kind == "storage")
+
+
+def _unsigned(value: Expr) -> Expr:
+    if isinstance(value, e.Negate):
+        return _unsigned(value.operand)
+    return e.rebuild(value, _unsigned) if isinstance(value, e.Product) else value
 
 
 def _is_equation(condition: Expr | None) -> bool:

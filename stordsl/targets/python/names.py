@@ -68,7 +68,7 @@ class Names:
         declared = (*model.indices, *model.storage_units, *model.symbols.values())
         own = [each.name for each in declared if not each.owner]
         reserved = [*_RESERVED[model.kind], *imported]
-        keywords = {each.name for each in (*model.indices, *model.params) if _is_settable(each)}
+        keywords = {param.name for param in model.params if not param.derived}
         if model.kind == "storage" and "variables" not in keywords:
             reserved.append("variables")
         self._locals = Namespace(reserved, own)
@@ -146,7 +146,3 @@ class Names:
 
 def _short(declared: ir.Declaration) -> str:
     return declared.name.removeprefix(f"{declared.owner}.")
-
-
-def _is_settable(declared: ir.Declaration) -> bool:
-    return not (isinstance(declared, ir.Param) and declared.derived)

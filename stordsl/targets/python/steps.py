@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
+from stordsl.ir.constants import constant
 from stordsl.ir.expressions import TIME, Expr
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.model import DT, expressions_of, names_read
 from stordsl.language.draft import Draft
 from stordsl.language.overrides import forget_valueless, ignored_params
@@ -37,9 +39,9 @@ def draft_of(model: ir.Model) -> Draft:
 
 def may_fail(expr: Expr) -> bool:
     """Whether some data leaves it without a value."""
-    return any(
+    return constant(expr) is None and any(
         isinstance(node, e.Power | e.Sum | e.ListOf)
-        or (isinstance(node, e.Call) and node.function not in ("min", "max") and not node.index)
+        or (isinstance(node, e.Call) and bool(FUNCTIONS[node.function].arity) and not node.index)
         or (isinstance(node, e.Product) and any(node.divides))
         or (isinstance(node, e.Ref) and any(map(e.children, node.subscripts)))
         for node in e.walk(expr)

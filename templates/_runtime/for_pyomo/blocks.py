@@ -69,12 +69,10 @@ def _without_rules(block: Any) -> Any:
 def _constants(block: Any, sets: list[Any], /, **values: Any) -> None:
     """Put params on the block, where they can be read and Pyomo refuses to change them."""
     for name, value in values.items():
-        if sets:  # as a default, a table is not copied entry by entry
-            if sets[1:] and any(each.dimen != 1 for each in sets):
-                value = {_flat(key): each for key, each in value.items()}
-            param = pyo.Param(*sets, default=value, domain=pyo.Any)
-        else:
-            param = pyo.Param(initialize=value, domain=pyo.Any)
+        if sets[1:] and any(each.dimen != 1 for each in sets):
+            value = {_flat(key): each for key, each in value.items()}
+        is_large = sets and len(value) > 200  # as a default, it is not copied entry by entry
+        param = pyo.Param(*sets, **{"default" if is_large else "initialize": value}, domain=pyo.Any)
         block.add_component(name, param)
 
 

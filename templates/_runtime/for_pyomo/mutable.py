@@ -1,6 +1,6 @@
 """Params that change in a built model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -42,7 +42,7 @@ def _listed_values(param: Any) -> Any:
 def _kept(name: str, value: Any) -> Any:
     """A copy of an argument, which outlasts the caller's changes to it."""
     value = _as_data(name, value)
-    if isinstance(value, Iterator):
+    if hasattr(value, "__next__"):
         raise ValueError(f"{name} is read again by each update: give a list, not an iterator")
     if isinstance(value, dict):
         return {key: _kept(name, part) for key, part in value.items()}

@@ -138,6 +138,13 @@ def test_an_assignment_works_or_is_refused():
         module("uc", "pyomo").build().battery.level_init = 1
 
 
+def test_a_long_series_can_be_read_and_not_changed():
+    model = module("uc", "pyomo").build({"demand": list(range(300))})
+    assert model.demand[300] == 299
+    with pytest.raises(TypeError, match="immutable"):
+        model.demand[300] = 1
+
+
 def test_a_cyclic_unit_has_no_start_to_update():
     live = module("TO", "pyomo", mutable=["level_init"])
     unit = trading(live, cyclic=True, **BATTERY).u

@@ -4,19 +4,23 @@ import ast
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import stordsl
+from stordsl.errors import limits
+from stordsl.ir.functions import FUNCTIONS
 from stordsl.targets import pulp as pulp_target
 from stordsl.targets import pyomo as pyomo_target
 from tests.support import STORDSL, case
-from tests.targets.python.support import TARGETS, source, spec
+from tests.targets.python.support import SLOW_LINOPY, TARGETS, module, source, spec
 
 OWN = ["Tanks", "wrapped", "maps", "lags", "degenerate", "constant_objective", "class", "import_"]
-SPECS = ["TIR", "uc", "network", *map(spec, OWN)]
+SPECS = ["TIR", "uc", "network", *map(spec, [*OWN, "Tiered", "groups"])]
 
 
 @pytest.mark.skipif(not find_spec("ruff"), reason="needs ruff")
@@ -24,6 +28,9 @@ def test_ruff_finds_nothing():
     for number, each in enumerate(SPECS):
         for target in TARGETS:
             Path(f"{target}_{number}.py").write_text(source(each, target), encoding="utf-8")
+    for name, mutable in (("TO", "level_max"), ("uc", "demand")):
+        text = stordsl.generate(name, "pyomo", mutable=mutable)
+        Path(f"mutable_{name}.py").write_text(text, encoding="utf-8")
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "."]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout
@@ -89,3 +96,26 @@ def test_we_know_every_name_that_a_model_has_already():
 
     for known, model in ((pyomo_target, pyo.ConcreteModel()), (pulp_target, pulp.LpProblem())):
         assert {name for name in dir(model) if name[0] != "_"} <= set(known.ATTRIBUTES.split())
+
+
+def test_the_model_comes_first(target):
+    for name, entry in (("TO", "add_storage"), ("uc", "build")):
+        body = ast.parse(source(name, target)).body[1:]
+        first = next(node for node in body if not isinstance(node, ast.Import | ast.ImportFrom))
+        assert (first.name, first.decorator_list) == (entry, [])
+
+
+def test_the_helpers_keep_the_limits_of_the_compiler():
+    generated = module(spec("lags"), "pulp")
+    assert generated._HUGE == limits.HUGE
+    assert generated._count(limits.PERIODS) == limits.PERIODS
+    with pytest.raises(ValueError, match="cannot be repeated"):
+        generated._count(limits.PERIODS + 1)
+
+
+@SLOW_LINOPY
+def test_a_new_function_needs_only_its_entry_in_the_table(target, monkeypatch):
+    root = replace(FUNCTIONS["floor"], value=np.sqrt, python="math.sqrt", numpy="np.sqrt")
+    monkeypatch.setitem(FUNCTIONS, "root", root)
+    whole = case("param p[t] = [4, 9]  var x[t] <= root(p[t])  maximize gain: sum(t: x[t])")
+    assert stordsl.solve(whole, backend=target).objective == pytest.approx(5)
