@@ -86,6 +86,8 @@ def _checks(
         yield pytest.param(partial(_fail, spec), id=f"{name}-load")
     elif spec.tightens:
         yield pytest.param(partial(_verify, spec, limit), id=f"{name}-verify")
+    elif spec.kind == "feature":  # it is checked where it is applied
+        return
     elif spec.kind == "storage":
         yield pytest.param(partial(check_study, Study(spec), False), id=f"{name}-check")
     else:

@@ -111,7 +111,10 @@ def test_users_run_it_from_pytest():
     write("specs/strict.stor", STRICT + " case mine extends arbitrage {"
           " replace use battery = Strict { level_max = 20, charge_max = 10 } }")  # fmt: skip
     write("specs/typo.stor", "storage Typo extends BO { drop balanse }")
-    write("specs/sound.stor", "storage Same tightens TO {} case sound extends uc {}")
+    write(
+        "specs/sound.stor",
+        "feature Mine { param p = 1 } storage Same tightens TO {} case sound extends uc {}",
+    )
     write(
         "test_specs.py",
         "from stordsl.testing import spec_tests\n"

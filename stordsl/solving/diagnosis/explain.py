@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from stordsl.binding.instance import Instance
+from stordsl.binding.instance import Array, Instance
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Declaration
 from stordsl.matrix.arrays import Matrix
@@ -44,7 +44,8 @@ def explain_infeasible(
     conflict = find_conflict((scaling or scaling_of(matrix)).apply(matrix), options)
     if conflict is None:
         return Explanation("No conflict was found in time; give a longer --time-limit.")
-    culprits = [_row(matrix, row) for row in conflict.rows]
+    curves = _curves(matrix, conflict.rows)
+    culprits = [*(_row(matrix, row) for row in conflict.rows), *curves]
     culprits.sort(key=lambda culprit: culprit.period or 0)
     for sign, columns, limits in (
         (">=", conflict.lower_bounds, matrix.column_lower),
@@ -55,6 +56,7 @@ def explain_infeasible(
         columns = matrix.part(conflict.rows)[1]
         whole = columns[matrix.integer[columns]]
         culprits += [_column(matrix, "integer", column, "is whole") for column in whole]
+    culprits = [each for each in culprits if each in curves or not each.declared.part_of]
     return Explanation(_headline(conflict, len(culprits)), tuple(culprits))
 
 
@@ -104,6 +106,28 @@ def _row(matrix: Matrix, row: int) -> Culprit:
         terms.append(f"+ ({len(values) - _MOST_TERMS:,} more terms)")
     text = f"{' '.join(terms).removeprefix('+ ') or 0} {sign} {limit:.9g}"
     return _culprit(matrix.instance, "constraint", block.constraint, place, text)
+
+
+def _curves(matrix: Matrix, rows: Array) -> list[Culprit]:
+    """One for each entry of a `piecewise`, in place of the rows and columns that it expands to."""
+    written = {each.name: each for each in matrix.instance.model.constraints}
+    held: dict[tuple[str, tuple[int, ...]], dict[str, None]] = {}
+    for row in rows:
+        block, place = matrix.locate_row(row)
+        if name := block.constraint.part_of:
+            along = dict(zip(block.constraint.indices, place, strict=True))
+            names = held.setdefault((name, tuple(along[x] for x in written[name].indices)), {})
+            for column in matrix.entry_columns[slice(*matrix.row_starts[row : row + 2])]:
+                if not matrix.locate_column(column)[0].variable.part_of:
+                    names[_column_name(matrix, column)] = None
+    return [
+        _culprit(matrix.instance, "constraint", written[name], place, _on_curve(list(names)))
+        for (name, place), names in held.items()
+    ]
+
+
+def _on_curve(names: list[str]) -> str:
+    return f"the curve through these points limits {', '.join(names) or 'its sides'}"
 
 
 def _term(coefficient: float, name: str) -> str:
