@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from stordsl.binding.instance import Instance
-from stordsl.errors import Code, error, listed
+from stordsl.data.tables.stamps import read_stamps
+from stordsl.errors import Code, Location, StorError, error, listed
 from stordsl.ir.expressions import TIME
 from stordsl.reports.groups import Groups
 from stordsl.reports.quantities import Quantity, duals_of, stacked, values_of
@@ -41,8 +42,19 @@ def _frame(quantities: Sequence[Quantity], rows: Any) -> Any:
 def _periods(instance: Instance) -> Any:
     if instance.period_labels is None:
         return pd.RangeIndex(1, instance.periods + 1, name=TIME)
-    if instance.period_instants is not None:
-        return pd.DatetimeIndex(instance.period_instants, name=TIME).tz_localize("UTC")
-    if instance.period_starts is not None:
-        return pd.DatetimeIndex(instance.period_starts, name=TIME)
-    return pd.Index(list(instance.period_labels), name=TIME)
+    if instance.period_starts is None:
+        return pd.Index(list(instance.period_labels), name=TIME)
+    instants = instance.period_instants if _has_offset(instance.period_labels[0]) else None
+    starts = instance.period_starts if instants is None else instants
+    seconds = starts.astype("M8[s]").astype("int64")
+    return pd.to_datetime(seconds, unit="s", utc=instants is not None).rename(TIME)
+
+
+def _has_offset(label: str) -> bool:
+    """A zone that only a header names leaves the index on the file's own clock."""
+    try:
+        return any(
+            each.offsets is not None for each in read_stamps([label], lambda _: Location(""))
+        )
+    except StorError:
+        return False

@@ -9,7 +9,7 @@ from stordsl.ir.units import Unit
 from stordsl.reports.inputs import input_lines
 from stordsl.reports.layout import table
 from stordsl.reports.quantities import costs_of, duals_of, values_of
-from stordsl.reports.text_tables import value_tables
+from stordsl.reports.text_tables import WHERE_ELSE, value_tables
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.drivers.highs_run import relative_gap
 from stordsl.solving.harness.runs import Verdict
@@ -66,7 +66,8 @@ def solved(outcome: Outcome) -> str:
         parts.append(explained(outcome.explanation, instance))
     inner = {let.name for let in instance.model.lets if let.timed and let.owner}
     parts += value_tables(instance, [x for x in values_of(outcome) if x.name not in inner], "")
-    return "\n\n".join([*parts, *value_tables(instance, duals_of(outcome, "{}"), "dual of")])
+    parts += value_tables(instance, duals_of(outcome, "{}"), "dual of")
+    return "\n\n".join(sorted(dict.fromkeys(parts), key=lambda part: part == WHERE_ELSE))
 
 
 def explained(explanation: Explanation, instance: Instance) -> str:

@@ -14,7 +14,7 @@ from stordsl.reports.quantities import Quantity
 
 _MOST_SERIES = 40  # beyond this, one line sums up all members of a variable
 _PERIODS_ACROSS, _PERIODS_DOWN, _SERIES_ACROSS = 8, 48, 8
-_WHERE_ELSE = "-o FILE and --json hold every value."
+WHERE_ELSE = "-o FILE and --json hold every value."
 
 _Series = tuple[str, str, Array]  # name, unit, and a row of values for each entry that it sums up
 
@@ -40,7 +40,7 @@ def value_tables(instance: Instance, quantities: Sequence[Quantity], title: str)
         in_full = across or _down(series, title, "period", labels)
         tables.append(in_full or _spreads(series, title))
         is_whole &= bool(in_full)
-    return tables if is_whole else [*tables, _WHERE_ELSE]
+    return tables if is_whole else [*tables, WHERE_ELSE]
 
 
 def _across(series: Sequence[_Series], title: str, labels: Sequence[str]) -> str:

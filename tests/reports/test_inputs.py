@@ -53,3 +53,15 @@ def test_a_check_that_builds_nothing_says_it_too():
     printed = command("check", "Reservoir", "--data", "inflow=q.csv").stdout
     assert "read inflow  q.csv#flow: 2 values, 1 to 2" in printed
     assert printed.endswith("no time column: in row order\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "offset", "first"),
+    [
+        ("MTU (CET/CEST)", "", "2024-06-01 11:00:00"),
+        ("time", "+02:00", "2024-06-01 09:00:00+00:00"),
+    ],
+)
+def test_only_offsets_put_the_pandas_index_in_utc(header, offset, first):
+    write("p.csv", f"{header},price\n2024-06-01 11:00{offset},1\n2024-06-01 12:00{offset},2\n")
+    assert str(stordsl.solve("arbitrage", data="price=p.csv").to_pandas().index[0]) == first
