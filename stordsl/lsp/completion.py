@@ -11,8 +11,8 @@ from lsprotocol.types import CompletionItemKind as Kind
 
 from stordsl.ir import model as ir
 from stordsl.ir.calendar import CLOCK_PARTS, SPANS
+from stordsl.language.parsing.syntax_errors import FILE_KEYWORDS, STATEMENT_KEYWORDS
 from stordsl.language.syntax import Broken, Spec, Use
-from stordsl.language.syntax_errors import FILE_KEYWORDS, STATEMENT_KEYWORDS
 from stordsl.lsp import meaning
 from stordsl.lsp.cursor import Cursor
 from stordsl.lsp.scope import Name

@@ -14,8 +14,8 @@ from lark import Token
 
 from stordsl.errors import Location
 from stordsl.language.features import applications
+from stordsl.language.parsing.syntax_errors import FILE_KEYWORDS, STATEMENT_KEYWORDS
 from stordsl.language.syntax import Spec
-from stordsl.language.syntax_errors import FILE_KEYWORDS, STATEMENT_KEYWORDS
 from stordsl.lsp.document import Document
 from stordsl.lsp.scope import Name, names_of
 
