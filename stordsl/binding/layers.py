@@ -33,10 +33,10 @@ class Layers:
         self.repeats = repeats
         self.notes: list[str] = []
 
-    def pieces(self, param: Param) -> list[Layer]:
-        return list(self._pieces(param, (), self.supplied.given.get(param.name), param.default))
+    def of(self, param: Param) -> list[Layer]:
+        return list(self._layers(param, (), self.supplied.given.get(param.name), param.default))
 
-    def _pieces(
+    def _layers(
         self, param: Param, at: tuple[int, ...], value: Value | None, default: Expr | None
     ) -> Iterator[Layer]:
         source = default if value is None else value
@@ -50,7 +50,7 @@ class Layers:
         has_gaps = len(given) < len(members) or self._has_gaps(value, param.indices[len(at) :])
         defaults = self._defaults(param, default if has_gaps else None, index)
         for position, (member, fallback) in enumerate(zip(members, defaults, strict=True)):
-            yield from self._pieces(param, (*at, position), given.get(member), fallback)
+            yield from self._layers(param, (*at, position), given.get(member), fallback)
 
     def _has_gaps(self, value: Value | None, axes: tuple[str, ...]) -> bool:
         if isinstance(value, dict) and len(value) < len(self.supplied.members[axes[0]]):
