@@ -47,7 +47,9 @@ def test_a_dead_worker_fails_its_row_alone():
     assert sweep.returncode == 1
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "how", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)]
+)
 def test_a_stopped_sweep_leaves_no_process_and_resumes(how):
     write("r.csv", "old")
     with started(*SWEEP, "--jobs", "2", start_new_session=True) as sweep:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -88,25 +89,30 @@ class _Roll:
         values = {
             x: table[..., :kept] if symbols[x].timed else table for x, table in values.items()
         }
+        objective = None
+        with suppress(StorError):  # it may read a period that so short a case lacks
+            objective = self._programs.objective_after(kept)
         return replace(
             outcome,
             matrix=replace(matrix, instance=instance),
-            solution=replace(outcome.solution, objective=self._programs.objective_after(kept)),
+            solution=replace(outcome.solution, objective=objective),
             schedule=Schedule(instance, values),
         )
 
     def _roll(self, scaling: Scaling, options: Options) -> Solution | None:
         """Returns the answer to the step that stopped it, if one did."""
+
+        def report(_: Progress) -> None:
+            options.report(Progress(f"rolling, step {self.done + 1:,} of {len(self._steps):,}"))
+
         started = time.monotonic()
         self._programs = Programs(self._matrix, self._how.believed, scaling.columns)
         for step in self._steps:
-            stage = f"rolling, step {self.done + 1:,} of {len(self._steps):,}"
-            options.report(Progress(stage))
-            left = options.after(time.monotonic() - started)
+            report(Progress("rolling"))
+            left = replace(options.after(time.monotonic() - started), report=report)
             if left.time_limit == 0:
                 return Solution("limit")
             self._latest = latest = self._build(step)
-            left = replace(left, report=lambda _, stage=stage: options.report(Progress(stage)))  # type: ignore[misc]
             solution = self._solve(latest, scaling, left)
             if solution.point is None or solution.cut_short or solution.interrupted:
                 return solution
@@ -134,6 +140,8 @@ class _Roll:
         step = self._steps[min(self.done, len(self._steps) - 1)]
         if not stop.cut_short:
             return f"step {self.done + 1:,}, which plans {self._periods(step)}, is {stop.status}"
+        if not self.done:
+            return "not even the first step was solved"
         periods = self._matrix.instance.periods
         return f"only the first {self.kept:,} of {periods:,} periods were rolled and are reported"
 

@@ -108,13 +108,29 @@ PARTS = {
         "constraint stays[t]: sum(u in t-2..t: start[u]) <= on[t]",
         "sum(t: 4 * start[t] + on[t])",
     ),
+    "calendar": (
+        "param dt[t] = 5\n"
+        "use daily[s] = TO with DailyCycles { level_max = 9, charge_max = 1, cycles = 0.7 }",
+        "sum(s, t: price[t] * (daily.charge[s,t] - daily.discharge[s,t]))",
+    ),
+    "cost": (
+        "use aged = TO with Ageing { level_max = 4, level_init = 3, charge_max = 2,"
+        " wear_cost = [1, 6] }",
+        "sum(t: price[t] * (aged.charge[t] - aged.discharge[t]))",
+    ),
+    "piecewise": (
+        "index k\nparam x_at[k] = [0, 1, 3]\nparam y_at[k] = [0, 9, 11]\nvar fuel_used[t]\n"
+        "constraint burn[t]: fuel_used[t] == piecewise(extra[t], k: x_at[k], y_at[k])",
+        "sum(t: fuel_used[t] - 12 * extra[t])",
+    ),
 }
+COVERING = 7  # so many seeds have each part once
 
 
 def random_roll(seed):
-    """A spec, its series, its forecasts, and the options of a roll. Each part has its seeds."""
+    """A spec, its series, its forecasts, and the options of a roll."""
     rng, names = random.Random(seed), list(PARTS)
-    chosen = dict.fromkeys([names[seed % len(names)], *rng.sample(names, rng.randint(0, 2))])
+    chosen = names[seed::COVERING] if seed < COVERING else rng.sample(names, rng.randint(1, 3))
     statements = "\n".join(PARTS[name][0] for name in chosen)
     cost = " + ".join([COST, *(f"({PARTS[name][1]})" for name in chosen if PARTS[name][1])])
     periods, keep = rng.randint(7, 13), rng.randint(1, 4)
@@ -129,5 +145,6 @@ def random_roll(seed):
     length = rng.randint(2, 5)
     series = {**numbers(), "month": [f"m{t // length % 3}" for t in range(periods)]}
     forecast = {name: values for name, values in numbers().items() if rng.random() < 0.4}
-    options = {"ahead": keep + rng.randint(0, 4), "keep": keep, "relax": rng.random() < 0.6}
+    relax = seed < COVERING or rng.random() < 0.5
+    options = {"ahead": keep + rng.randint(0, 4), "keep": keep, "relax": relax}
     return case(f"{HEAD}{statements}\nminimize bill: {cost}"), series, forecast, options

@@ -6,13 +6,10 @@ from stordsl.solving.protocol import Options
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
 from tests.solving.methods.rolling import literal
-from tests.solving.methods.rolling.cases import PARTS, random_roll
+from tests.solving.methods.rolling.cases import COVERING, random_roll
 
-QUICK = len(PARTS)
-SEEDS = [
-    *range(QUICK),
-    *(pytest.param(n, marks=pytest.mark.slow) for n in range(QUICK, 20 * QUICK)),
-]
+QUICK = COVERING + 3
+SEEDS = [*range(QUICK), *(pytest.param(n, marks=pytest.mark.slow) for n in range(QUICK, 300))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

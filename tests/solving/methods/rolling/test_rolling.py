@@ -153,13 +153,14 @@ def test_an_unbounded_step_names_its_variable():
     assert [each.entry for each in outcome.explanation.culprits] == ["x[1]"]
 
 
+def ctrl_c_in_step_3(count):
+    if count == 2:
+        raise KeyboardInterrupt
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx", ".html"])
 def test_ctrl_c_keeps_what_was_rolled(monkeypatch, suffix):
-    def press(count):
-        if count == 2:
-            raise KeyboardInterrupt
-
-    spy(monkeypatch, press)
+    spy(monkeypatch, ctrl_c_in_step_3)
     write("site.stor", f"case site {{{SITE}}}")
     result = command(
         "solve", "site.stor", "--ahead", "2", "--keep", "1", "--json", "-o", f"o{suffix}"
@@ -171,6 +172,22 @@ def test_ctrl_c_keeps_what_was_rolled(monkeypatch, suffix):
     assert answer["objective"] == pytest.approx(3.02)
     assert "first 2 of 6 periods" in result.stderr
     assert Path(f"o{suffix}").stat().st_size > 0
+
+
+def test_the_kept_periods_may_be_too_few_for_the_objective(monkeypatch):
+    spy(monkeypatch, ctrl_c_in_step_3)
+    body = TANK.replace("bill:", "bill: level[last - 3] +") + "let late = level[5]"
+    write("tank.stor", f"case tank {{{body}}}")
+    result = command("solve", "tank.stor", "--ahead", "4", "--keep", "1", "-o", "o.json")
+    answer = json.loads(Path("o.json").read_text())
+    assert (result.exit_code, answer["objective"], answer["values"]["late"]) == (3, None, None)
+    assert answer["values"]["buy"] == pytest.approx([1, 1])
+
+
+def test_a_forecast_covers_the_periods_of_a_series():
+    assert refusal(solve, TANK, ahead=3, keep=1, forecast={"need": [1, 2]})[0].code == "E753"
+    (problem,) = refusal(solve, SITE, ahead=3, keep=1, forecast={"battery.charge_max": [1] * 6})
+    assert "one true value" in problem.message
 
 
 def test_the_time_limit_is_for_the_whole_roll():
