@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
+from pathlib import Path
 
 from stordsl.data.names import Target, folded
 from stordsl.data.tables.containers import Container
@@ -29,8 +30,10 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
         sheets, wanted = container.named(sheet), column.strip()
     else:
         sheets = container.filled((wanted.isdigit() and wanted != "1") or (is_wide and not wanted))
-    if not target.takes_members:  # a sheet of words alone is notes
-        sheets = [(name, grid) for name, grid in sheets if _has_numbers(grid)] or sheets
+    if not target.takes_members and not container.is_pattern:
+        # A sheet of words alone is notes, unless it begins like one with numbers.
+        tops = [list(grid.rows[0]) for _, grid in sheets if _has_numbers(grid)]
+        sheets = [(name, g) for name, g in sheets if g.rows and list(g.rows[0]) in tops] or sheets
     literal = reference.literal(
         cell for _, grid in sheets for row in grid.rows[:200] for cell in row
     )
@@ -54,7 +57,8 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
         )
 
     named = container.find(wanted or target.name) if not container.is_pattern else None
-    own = [grid for name, grid in sheets if name == named and grid.file != reference.file]
+    is_file = len(container.sheets) == 1 and named == Path(reference.file).stem
+    own = [grid for name, grid in sheets if name == named and not is_file]
     if container.is_pattern or (len(sheets) == 1 and not own):
         tables = [table_of(grid, wanted) for _, grid in sheets]
         return joined_by_time(tables, True) or stacked(tables), wanted
@@ -68,7 +72,7 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
         except StorError as fault:
             faults.append(fault)
     is_clear = named in (None, *found) and not wanted.isdigit() and (wanted or not faults)
-    if len(found) == 1 and is_clear:
+    if len(found) == 1 and (is_clear or (len(sheets) == 1 and named in found)):
         return _alone(found.popitem()[1], faults), wanted
     if own and (not wanted or not found or named in found):
         column = wanted if named in found else ""
@@ -104,13 +108,15 @@ def joined_by_time(tables: Sequence[Table], is_asked: bool) -> Table | None:
         ]
         tables = list(compress(tables, fits))
     times = [time_columns(table) for table in tables]
-    firsts = {
-        tuple(table.sample(place)[0] for place in time.used)
+    stamps = [
+        set(zip(*map(table.cells, time.used), strict=True))
         for table, time in zip(tables, times, strict=True)
         if time.dates
-    }
+    ]
+    # Pieces may meet in a few rows; series of the same time share most.
+    are_pieces = len(set().union(*stamps)) * 4 > sum(map(len, stamps)) * 3
     whole = None
-    if is_asked or len(firsts) == len(tables):
+    if is_asked or (are_pieces and len(stamps) == len(tables)):
         with suppress(StorError):
             whole = stacked(tables)
     if whole is None:
@@ -118,9 +124,9 @@ def joined_by_time(tables: Sequence[Table], is_asked: bool) -> Table | None:
     pieces = f"{len(tables)} tables, from {tables[0].file} to {tables[-1].file}"
     whole.notes.extend(notes)
     whole.notes.append(
-        f"{pieces}, are joined {'by time' if firsts else 'in the order of their names'}"
+        f"{pieces}, are joined {'by time' if stamps else 'in the order of their names'}"
     )
-    return _without_overlaps(whole) if firsts else whole
+    return _without_overlaps(whole) if stamps else whole
 
 
 def turns(target: Target) -> Callable[[Sequence[str]], bool]:

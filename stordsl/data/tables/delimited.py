@@ -46,7 +46,7 @@ def read_grid(
     rows, numbers = _rows(lines, delimiter, file)
     if kept and len(kept) >= len(lines):
         numbers = [kept[line - 1] for line in numbers[: len(rows)]]
-    filled = [bool("".join(row).strip()) for row in rows]
+    filled = [bool(row and (row[0].strip() or "".join(row).strip())) for row in rows]
     if not delimiter and not any(line.startswith('"') and line != '""' for line in lines[1:]):
         # This is how pandas writes a missing value, which must not pass for an empty row.
         for row in (row for row, line in enumerate(lines) if line == '""'):

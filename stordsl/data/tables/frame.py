@@ -38,7 +38,12 @@ _EXTREME = re.compile(r"(?:(max)|min)(?:imum)?\.?:?", re.IGNORECASE)
 def main_block(grid: Grid, score: Callable[[_Row], int]) -> Grid:
     """Of several tables, the rows of the one whose header has the best `score`, or the longest."""
     rows, lines = grid.rows, grid.lines
-    timed = [bool(_LIKE_A_STAMP.search("\0".join(row[:12]))) for row in rows]
+    axis = _stamp_axis(rows)
+    timed = [
+        (axis is not None and len(row) > axis and row[axis][:1].isdigit() and len(row[axis]) > 7)
+        or bool(_LIKE_A_STAMP.search("\0".join(row[:12])))
+        for row in rows
+    ]
     starts = [
         r
         for r in range(len(rows) - 1)
@@ -78,7 +83,7 @@ def without_footer(grid: Grid) -> Grid:
         filled, kinds = _filled(row), set(map(kind_of, row))
         if axis is not None:
             time = _cell(row, axis)
-            lacks_values = Kind.NUMBER not in kinds or len(filled) * 2 < usual
+            lacks_values = Kind.NUMBER not in kinds or len(filled) < (usual if time else usual / 2)
             if kind_of(time) == Kind.STAMP or not (lacks_values or is_word(time)):
                 break
             end = stop - 1
@@ -98,9 +103,9 @@ def without_interruptions(table: Table, header: _Row) -> Table:
     drop: set[int] = set()
     if len(_filled(header)) > 1:
         drop = {r for r, row in enumerate(rows) if row[0] == header[0] and row == header}
-    axis = _stamp_axis(rows)
-    if (axis := _numbered_axis(table) if axis is None else axis) is not None:
-        drop |= _no_periods(table, axis)
+    axes = [place for place in (_stamp_axis(rows), _numbered_axis(table)) if place is not None]
+    axis = next(iter(axes), None)
+    drop.update(row for place in axes for row in _no_periods(table, place))
     if drop and len(drop) < len(rows):
         table = table.take([r for r in range(len(rows)) if r not in drop])
     while len(table.rows) > 1 and _ends_in_summary(table, axis):
@@ -161,14 +166,15 @@ def _numbered_axis(table: Table) -> int | None:
 def _no_periods(table: Table, axis: int) -> set[int]:
     """The rows with a word or nothing in place of their time, which are not plainly periods."""
     cells = table.cells(axis)
-    counts = Counter(cell for cell in cells if not cell[:1].isdigit())
-    odd = {c for c in counts if kind_of(c) != Kind.STAMP and period_number(c) is None}
+    words = {cell for cell in cells if not cell[:1].isdigit()}
+    odd = {c for c in words if kind_of(c) != Kind.STAMP and period_number(c) is None}
     rows = [r for r, cell in enumerate(cells) if cell in odd] if odd else []
     found = set()
     for left, row in zip(range(len(rows), 0, -1), rows, strict=True):
         filled = _filled(table.rows[row]) or [""]
         is_title = not any(kind_of(cell) in _TYPED for cell in filled) and is_word(filled[0])
-        is_apart = counts[cells[row]] > 1 or row + left == len(cells) or len(filled) == 1
+        # In a longer table, a period that is skipped by mistake leaves a hole.
+        is_apart = len(cells) > 12 or row + left == len(cells) or len(filled) == 1
         is_summary = _TOTAL.fullmatch(filled[0]) or _EXTREME.fullmatch(filled[0])
         if is_title or is_summary or (is_word(cells[row]) and is_apart):
             found.add(row)

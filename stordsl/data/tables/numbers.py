@@ -128,7 +128,8 @@ def _read_plain(cells: Sequence[str], allowed: str) -> NDArray[np.float64] | Non
     text = "\n".join(cells)
     if Stored in types or "%" in text:
         return None
-    marks = [mark for mark in allowed if all(map(_FORMATS[mark].fullmatch, cells))]
+    distinct = set(cells)
+    marks = [mark for mark in allowed if all(map(_FORMATS[mark].fullmatch, distinct))]
     if not marks or (len(marks) > 1 and ("." in text or "," in text)):
         return None
     return _finite(list(map(float, text.translate(_TO_PYTHON[marks[0]]).split("\n"))))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -119,12 +120,13 @@ def read_stamps(
     cells: Sequence[str], at: Callable[[int], Location], order: str = ""
 ) -> list[Stamps]:
     """Each possible reading: two if neither `order` nor the column tells days from months."""
-    dates, clocks, zones = zip(*_split(cells, at), strict=True)
+    parts = _split(cells, at)
+    dates, clocks, zones = (list(map(itemgetter(n), parts)) for n in range(3))
     seconds = _each(clocks, _seconds)
     if isinstance(seconds, int):
         raise _no_stamp(cells[seconds], at(seconds))
     if _are_ends(clocks, zones):
-        zones = ("",)
+        zones = [""]
     offsets: NDArray[np.int64] | int | None = _each(zones, _offset)
     if isinstance(offsets, int):
         offsets = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
@@ -123,7 +124,10 @@ class Table(Grid):
         return error(Code.BAD_CELL, f"{self.title(place)} {found}", remedy, self.at(row, place))
 
     def _column(self, rows: Sequence[Sequence[str]], place: int) -> list[str]:
-        cells = [row[place] if len(row) > place else "" for row in rows]
+        try:
+            cells = list(map(itemgetter(place), rows))
+        except IndexError:
+            cells = [row[place] if len(row) > place else "" for row in rows]
         return cells if self.delimiter is None else list(map(str.strip, cells))
 
     @cached_property

@@ -27,7 +27,7 @@ class Clock:
 
     offsets: Seconds
     lag: int = 0  # one step, if the hour that changes is labelled by its end
-    seen: int = 0
+    seen: int = 0  # how many odd steps its changes explain
     skipped: list[Rows] = field(default_factory=list)  # each empty hour that does not exist
     after_spring: list[int] = field(default_factory=list)  # the row after each absent hour
     contradicted: list[int] = field(default_factory=list)  # a row of each such change
@@ -128,7 +128,7 @@ class _Reader:
         clock.offsets[rows[back[0] + 1 :] if is_in_order else np.delete(rows, firsts)] += (
             change.shift
         )
-        clock.seen += 1
+        clock.seen += len(rows) - len(firsts)
         if self.is_shuffled:
             clock.guessed.append(int(rows[0]))
         return True
