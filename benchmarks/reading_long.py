@@ -41,7 +41,7 @@ def write_long(path: Path, size: int) -> None:
         for period in range(size // NODES):
             time = f"{datetime(2020, 1, 1) + timedelta(minutes=5 * period):%m/%d/%Y %H:%M}"
             file.writelines(
-                f"{time},NODE_{node},{61700 + node},{(period * 37 + node) % 9973 / 100},0.28,-3.26\n"
+                f"{time},NODE_{node},{61700 + node},{(period * 37 + node) % 9973 / 100},0.3,-3.2\n"
                 for node in range(NODES)
             )
 

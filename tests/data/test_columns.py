@@ -37,6 +37,8 @@ def test_other_code_pages(name, page):
         'price\n"1,022.27"\n-5.5\n7\n',
         "price\n1 022,27\n-5,5\n7\n",
         "price\n1\u202f022,27\n−5,5\n+7\n",
+        "price\n１０２２.２７\n-5.5\n7\n",
+        "```\na,b,price\nx,k,1022.27\ny,k,-5.5\nz,k,7\n```",
         "price\n1'022.27\n(5.5)\n7.\n",
         "price\n€1,022.27\n-€5.50\n€7.00\n",
         "price\n1.022,27 €\n5,50- €\n7 €\n",

@@ -1,4 +1,5 @@
 """Layouts in the styles of further markets and meters. Each holds the values 0.5, 1.5, ..."""
+# ruff: noqa: E501 (a layout reads best on one line)
 
 from datetime import timedelta
 

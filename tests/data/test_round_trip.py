@@ -117,7 +117,7 @@ def test_two_series_pair_at_the_same_instants_or_say_so(seed):
     try:
         dataset = read(MODEL, [one, other])
     except StorError as fault:
-        assert hows != TOLD and "share no period" in str(fault)  # noqa: PT017, PT018
+        assert hows != TOLD and "share no period" in str(fault)
         return
     price, inflow = (given.value.tolist() for given in dataset.given)
     notes = " ".join(dataset.notes)

@@ -87,7 +87,7 @@ def without_footer(grid: Grid) -> Grid:
             if kind_of(time) == Kind.STAMP or not (lacks_values or is_word(time)):
                 break
             end = stop - 1
-        elif filled == ["*"] and usual > 2:
+        elif len(filled) == 1 and usual > 2 and not re.search(r"\w", filled[0]):
             end = stop - 1
         elif not filled or Kind.NUMBER in kinds or not is_word(filled[0]) or " " not in filled[0]:
             break

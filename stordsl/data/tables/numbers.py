@@ -34,6 +34,7 @@ _FORMATS = {".": _format(".", ","), ",": _format(",", ".")}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _TO_PYTHON = {".": str.maketrans("", "", ", '%"), ",": str.maketrans(",", ".", ". '%")}
 _LOOK_ALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
+_LOOK_ALIKES |= {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}  # full-width digits
 _DRESSING = re.compile(
     rf"^([-+(]?) ?([€$£¥]|(?-i:EUR|USD|GBP|CHF) ) ?|(?<=[\d-]) ?({UNIT})(?=\)?$)| (?=%$)|^([-+]) ",
     re.IGNORECASE,
