@@ -18,6 +18,17 @@ SLOW_LINOPY = pytest.mark.parametrize(
 LANGUAGE = Path(__file__).with_name("language.stor")
 
 
+def slow(*values):
+    """A combination that adds little to the quick ones."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def on_each_target(values, quick):
+    """Pairs of a target and a value. `quick` has, by target, the values of the default run."""
+    pairs = [(target, value) for target in TARGETS for value in values]
+    return [pair if pair[1] in quick.get(pair[0], values) else slow(*pair) for pair in pairs]
+
+
 def spec(name):
     """A definition of language.stor."""
     return f"{LANGUAGE}#{name}"

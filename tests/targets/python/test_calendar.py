@@ -10,7 +10,7 @@ import pytest
 import stordsl
 from stordsl.language.library import spec_from_text
 from tests.support import case
-from tests.targets.python.support import LANGUAGE, SLOW_LINOPY, Host, module, source, spec
+from tests.targets.python.support import LANGUAGE, SLOW_LINOPY, Host, module, slow, source, spec
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
@@ -37,7 +37,7 @@ def expected(whole, data):
     return pytest.approx(result.objective), list(result.values["used"])
 
 
-@pytest.mark.parametrize("span", ["year", "month", "week", "day", "4h", "90min"])
+@pytest.mark.parametrize("span", [slow("year"), "month", "week", slow("day"), "4h", slow("90min")])
 def test_timestamps_give_the_groups_that_solve_finds(span):
     whole = grouped(span)
     right = expected(whole, {"price": PRICES})
@@ -128,7 +128,7 @@ SIX_HOURS = pd.date_range("2024-01-31 06:00", periods=6, freq="6h")
     ],
     ids=["lists", "dicts", "listed members", "labels"],
 )
-@SLOW_LINOPY
+@pytest.mark.parametrize("target", ["pyomo", slow("pulp"), slow("linopy")])
 def test_a_storage_takes_its_lists_and_reads_the_periods_as_timestamps(periods, data, target):
     host = Host(target)
     unit = module(spec("Tiered"), target).add_storage(host.model, "u", periods, 6, **data)

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 import pytest
 
 from stordsl.language.library import spec_from_text
-from tests.targets.python.support import SLOW_LINOPY, Host, module, spec
+from tests.targets.python.support import SLOW_LINOPY, Host, module, slow, spec
 from tests.targets.python.test_storage import BATTERY, HOURS, expected, gains
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
@@ -108,7 +108,7 @@ def test_tuples_beside_members_and_in_bounds():
     assert optima[0] == pytest.approx(optima[1])
 
 
-@pytest.mark.parametrize("semantics", ["legacy", pytest.param("v1", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("semantics", ["legacy", slow("v1")])
 def test_a_multiindex_in_linopy(semantics):
     host = Host("linopy")
     with host.library.options as options, warnings.catch_warnings():
@@ -175,7 +175,9 @@ def test_a_param_called_variables_keeps_its_keyword():
     assert host.maximum([1 * own[1]]) == pytest.approx(4)
 
 
-@pytest.mark.parametrize("duplicate", [lambda x: pickle.loads(pickle.dumps(x)), copy.deepcopy])
+@pytest.mark.parametrize(
+    "duplicate", [lambda x: pickle.loads(pickle.dumps(x)), slow(copy.deepcopy)]
+)
 def test_a_pyomo_model_is_pickled_and_cloned_without_its_module(duplicate):
     for name in ("lags", "groups"):
         generated = module(spec(name), "pyomo")
@@ -190,7 +192,7 @@ def test_a_pyomo_model_is_pickled_and_cloned_without_its_module(duplicate):
     assert host.maximum(gains(host.model.u, periods)) == pytest.approx(expected())
 
 
-@pytest.mark.parametrize("target", ["pulp", "linopy"])
+@pytest.mark.parametrize("target", ["pulp", slow("linopy")])
 def test_other_models_are_pickled_too(target, monkeypatch):
     if target == "pulp" and not hasattr(pulp, "LpStatus"):
         pytest.skip("PuLP 4 cannot pickle any problem")

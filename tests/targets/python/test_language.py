@@ -6,7 +6,7 @@ import pytest
 
 import stordsl
 from tests.support import case
-from tests.targets.python.support import SLOW_LINOPY, module, run, spec
+from tests.targets.python.support import SLOW_LINOPY, module, on_each_target, run, spec
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
@@ -27,7 +27,10 @@ def outline(value):
     return list(map(outline, value)) if isinstance(value, list) else value is None
 
 
-@pytest.mark.parametrize("name", SOLVABLE)
+@pytest.mark.parametrize(
+    ("target", "name"),
+    on_each_target(SOLVABLE, {"linopy": ["degenerate", "groups"], "pulp": SOLVABLE[2:]}),
+)
 def test_the_optimum_and_the_shape_of_the_values(name, target, capfd):
     status, answer, message = run(module(spec(name), target), capfd)
     assert (status, answer["status"], message) == (0, "optimal", "")
@@ -55,6 +58,7 @@ def test_unbounded(target, capfd):
     assert (status, answer["status"]) == (1, "unbounded")
 
 
+@SLOW_LINOPY
 def test_an_unused_variable_has_a_value_within_its_bounds(target, capfd):
     generated = module(case("var x >= 1  var y >= 2, <= 3  minimize cost: x"), target)
     assert run(generated, capfd)[1]["values"] == {"x": 1, "y": 2}
@@ -88,6 +92,7 @@ def test_a_coefficient_that_solvers_would_misread_is_refused(size, complaint, ta
     assert complaint in message
 
 
+@SLOW_LINOPY
 def test_a_back_end_prints_nothing_and_takes_a_huge_param_that_does_no_harm(target, capfd):
     data = {"battery.charge_max": 1e20, "battery.discharge_max": 10}
     result = stordsl.solve("arbitrage", data=data, backend=target, gap=0)
@@ -95,6 +100,7 @@ def test_a_back_end_prints_nothing_and_takes_a_huge_param_that_does_no_harm(targ
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_a_sum_of_thousands_of_terms():
     total = " + ".join(["x"] * 3000)
     result = stordsl.solve(case(f"var x >= 1  minimize cost: {total}"), backend="pulp")

@@ -9,7 +9,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 import stordsl
 from tests.support import case, refusal
-from tests.targets.python.support import module, spec
+from tests.targets.python.support import module, slow, spec
 
 PRICES = [30, -20, -25, 90, 10, 70]
 BATTERY = {"level_max": 6, "charge_max": 5, "eta_charge": 0.8, "eta_discharge": 0.9}
@@ -27,7 +27,7 @@ def trading(generated, **data):
     return model
 
 
-@pytest.mark.parametrize("is_persistent", [False, True])
+@pytest.mark.parametrize("is_persistent", [slow(False), True])
 @pytest.mark.parametrize("storage", ["TO", "BO+SelfDischarge+Ageing"])
 def test_random_updates_of_a_unit(storage, is_persistent):
     draw = random.Random(storage)
@@ -64,7 +64,7 @@ FLEET = case("""index s = ["a", "b"]
         - if(fee > 1, fee ^ 0.5, 0) * unit.charge[s,t])""")
 
 
-@pytest.mark.parametrize("is_persistent", [False, True])
+@pytest.mark.parametrize("is_persistent", [slow(False), True])
 def test_random_updates_of_a_case(is_persistent):
     draw = random.Random(5)
     live = module(FLEET, "pyomo", mutable=["price,size,fee,least,unit.level_init"])

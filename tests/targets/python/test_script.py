@@ -10,7 +10,7 @@ import pytest
 import stordsl
 from stordsl.language.library import spec_from_text
 from tests.support import case
-from tests.targets.python.support import SLOW_LINOPY, Host, module, run
+from tests.targets.python.support import SLOW_LINOPY, Host, module, run, slow
 
 TOWNS = case('index z = ["Łódź"]  var x[z] >= 1  minimize cost: sum(z: x[z])')
 
@@ -46,7 +46,7 @@ PRODUCTS = """storage S { param a = 1  param b = 1  param c = 1  param d = 1
 @pytest.mark.parametrize(
     "data", [{"a": 1e-16}, {"b": 1e8}, {"c": 1e8}, {"b": 1e4, "d": 1e8}], ids=str
 )
-@SLOW_LINOPY
+@pytest.mark.parametrize("target", ["pyomo", slow("pulp"), slow("linopy")])
 def test_a_huge_product_of_params_is_refused(data, target):
     add_storage = module(spec_from_text(PRODUCTS), target).add_storage
     with pytest.raises(ValueError, match="too large for solvers"):

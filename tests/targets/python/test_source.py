@@ -17,7 +17,7 @@ from stordsl.ir.functions import FUNCTIONS
 from stordsl.targets import pulp as pulp_target
 from stordsl.targets import pyomo as pyomo_target
 from tests.support import STORDSL, case
-from tests.targets.python.support import SLOW_LINOPY, TARGETS, module, source, spec
+from tests.targets.python.support import SLOW_LINOPY, TARGETS, module, slow, source, spec
 
 OWN = ["Tanks", "wrapped", "maps", "lags", "degenerate", "constant_objective", "class", "import_"]
 SPECS = ["TIR", "uc", "network", *map(spec, [*OWN, "Tiered", "groups"])]
@@ -36,7 +36,7 @@ def test_ruff_finds_nothing():
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", ["pyomo", slow("pulp"), slow("linopy")])
 def test_lines_are_short_and_imports_are_few(target):
     allowed = {target, "numpy", "pandas", "xarray"} if target == "linopy" else {target}
     for each in SPECS:
@@ -65,7 +65,7 @@ def test_a_sum_over_a_map_looks_its_members_up(target):
     assert "for g in G_by_bus[b]" in source(spec("maps"), target)
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", ["pyomo", slow("pulp"), slow("linopy")])
 @pytest.mark.parametrize(
     "text", ['"""\nboom()\n"""', "\\", "\rboom()", "\x0cboom() # noqa", "{boom()}", "'\x00\u2028"]
 )
@@ -82,12 +82,12 @@ def test_text_is_never_code(target, text):
         assert each is not whole or text in {getattr(node, "value", None) for node in nodes}
 
 
-def test_the_same_input_gives_the_same_bytes():
-    for target in ("pulp", "linopy"):
-        command = [*STORDSL, "generate", spec("maps"), "--target", target]
-        environment = {**os.environ, "PYTHONHASHSEED": "7"}
-        done = subprocess.run(command, capture_output=True, check=True, env=environment)
-        assert done.stdout == source(spec("maps"), target).encode()
+@pytest.mark.parametrize("target", ["pulp", slow("linopy")])
+def test_the_same_input_gives_the_same_bytes(target):
+    command = [*STORDSL, "generate", spec("maps"), "--target", target]
+    environment = {**os.environ, "PYTHONHASHSEED": "7"}
+    done = subprocess.run(command, capture_output=True, check=True, env=environment)
+    assert done.stdout == source(spec("maps"), target).encode()
 
 
 def test_we_know_every_name_that_a_model_has_already():

@@ -7,7 +7,7 @@ import pytest
 import stordsl
 from stordsl.language.library import spec_from_text
 from tests.support import case
-from tests.targets.python.support import LANGUAGE, SLOW_LINOPY, Host, module, spec
+from tests.targets.python.support import LANGUAGE, SLOW_LINOPY, Host, module, on_each_target, spec
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
@@ -47,6 +47,7 @@ def test_periods_are_any_labels(periods, dt, target):
     assert host.maximum(gains(unit, periods)) == pytest.approx(expected())
 
 
+@SLOW_LINOPY
 def test_several_units_with_their_own_options(target):
     host, add_storage = Host(target), module("BO", target).add_storage
     options = {"a b": {}, "a_b": {"cyclic": True}, "load": {"relax": True}}
@@ -62,7 +63,7 @@ def test_several_units_with_their_own_options(target):
         add_storage(host.model, "a_b", range(4), **BATTERY)
 
 
-@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize(("target", "cyclic"), on_each_target([False, True], {"linopy": [False]}))
 def test_lags_leads_and_ranges_over_labels(cyclic, target):
     host, inflow = Host(target), [1, 0, 2, 1]
     add_storage = module(spec("Tanks"), target).add_storage
@@ -75,6 +76,7 @@ def test_lags_leads_and_ranges_over_labels(cyclic, target):
     assert host.maximum(terms) == pytest.approx(best)
 
 
+@SLOW_LINOPY
 def test_a_name_that_cannot_be_taken_gets_an_underscore(target):
     host = Host(target)
     add_storage = module(spec("class"), target).add_storage
@@ -135,6 +137,7 @@ def test_a_storage_without_an_initial_value_cannot_be_made_cyclic():
         generated.add_storage(Host("pulp").model, "u", [1], cyclic=True)
 
 
+@SLOW_LINOPY
 def test_lists_and_periods_as_numbers_in_a_storage(target):
     text = """storage S {
       param times = 2  param lag = 2
