@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr
-from stordsl.ir.model import expressions_of
 from stordsl.language.syntax import Initial, Lineage
+from stordsl.language.tight.ranges import range_names
 from stordsl.language.tight.statements import (
-    Declared,
     declared,
     is_data,
     mean_the_same,
@@ -49,55 +48,13 @@ def varying_range(lineage: Lineage, series: Collection[str], passed: Collection[
     if not (series or restated):
         return []
     known = {name: each for name, each in now.items() if name not in passed}
-    steady = [name for name in _range(lineage) if name in before and not before[name].timed]
+    steady = [name for name in range_names(lineage) if name in before and not before[name].timed]
     return sorted(
         name
         for name in steady
         if isinstance(before[name], ir.Param)
         and reached([name], known) & {*series, *varying, *restated}
     )
-
-
-def _range(lineage: Lineage) -> set[str]:
-    """All names that may bear on the range of a variable that is read in another period.
-
-    These are the rows and bounds that are linked to it through variables over time. A balance is
-    no such link: nothing else limits the earlier value in it, so it limits nothing.
-    """
-    known = declared(lineage.premises)
-    rows = [x for x in known.values() if isinstance(x, ir.Constraint | ir.Curve | ir.Variable)]
-    lags = {row.name: set(_lagged(row, known)) for row in rows}
-    names = {row.name: reached([row.name, *reads(row)], known, defaults=False) for row in rows}
-
-    def is_balance(row: ir.Declaration) -> bool:
-        elsewhere = set[str]().union(*(each for name, each in lags.items() if name != row.name))
-        is_equation = isinstance(row, ir.Constraint) and row.operators == ("==",) and not row.where
-        return is_equation and bool(lags[row.name] - elsewhere)
-
-    links = [names[row.name] for row in rows if not is_balance(row)]
-    over_time = {row.name for row in rows if row.timed and not isinstance(row, ir.Constraint)}
-    found = set[str]().union(*lags.values())
-    while more := set[str]().union(*(x for x in links if x & found & over_time)) - found:
-        found |= more
-    # What is required beside a start is checked in the first period only.
-    starts = {x for rule in rules(lineage.premises).values() for x in reads(rule)} - found
-    required = (set(reads(x)) for x in lineage.proved if isinstance(x, ir.Requirement))
-    found |= reached((x for each in required if each & starts for x in each - starts), known, False)
-    proved = declared(lineage.proved)
-    timeless = (x for x in proved.values() if isinstance(x, ir.Constraint) and not x.timed)
-    tight_rows = (each for each in timeless if not mean_the_same(each, known.get(each.name)))
-    return found | reached((x for row in tight_rows for x in reads(row)), proved, defaults=False)
-
-
-def _lagged(statement: ir.Statement, known: Declared) -> Iterator[str]:
-    """The variables that it reads in another period than `t`."""
-    lets = (known[x] for x in reached(reads(statement), known, defaults=False) if x in known)
-    for each in (statement, *(let for let in lets if isinstance(let, ir.Let))):
-        for ref in (ref for expr in expressions_of(each) for ref in e.references(expr)):
-            is_timed = ref.name in known and known[ref.name].timed
-            if is_timed and ref.subscripts[-1:] not in ((), (e.Ref(TIME),)):
-                found = reached([ref.name], known, defaults=False)
-                yield from (name for name in found if isinstance(known.get(name), ir.Variable))
 
 
 def restarted(lineage: Lineage, by_case: Collection[str] = ()) -> list[str]:

@@ -5,6 +5,7 @@ import pytest
 import stordsl
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import spec_from_text
+from stordsl.language.series import with_series
 from tests.support import case, optimum, refusal, solve
 
 RIVER = """storage River extends TO {
@@ -79,6 +80,31 @@ def test_cyclic_in_a_case_undoes_a_storages_start():
         for name in ("S", "TO")
     ]
     assert (models[0].constraints, models[0].cautions) == (models[1].constraints, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "series", "stays"),
+    [
+        *((name, "eta_charge", True) for name in ("TO", "TOR", "TOF", "TOX", "TI", "TIR", "TIS")),
+        ("TOX", "charge_max", True),
+        ("TO", "level_init", True),
+        ("TOX", "level_min", False),
+        ("TIR", "level_min_share", False),
+        ("TIR", "energy_installed", False),
+    ],
+)
+def test_only_a_series_for_the_range_brings_basic_rows(name, series, stays):
+    model = compile_spec(with_series(stordsl.load(name), [series]))
+    assert ("room_to_charge" in {row.name for row in model.constraints}) == stays
+    assert bool(model.notes) != stays
+
+
+def test_the_range_of_any_lagged_variable_counts():
+    text = """storage B { param top = 1  param step = 1  var x[t] >= 0  var y[t] <= top  initial x = 0
+        constraint c[t]: x[t] <= y[t]  constraint ramp[t]: x[t-1] - x[t] <= step }
+      storage T tightens B { constraint before[t]: x[t-1] <= top }"""
+    model = compile_spec(with_series(spec_from_text(text), ["top"]))
+    assert {row.name for row in model.constraints} == {"c", "ramp"}
 
 
 def rows(text):
