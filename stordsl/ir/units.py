@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 _WATTS = {f"{prefix}W": 1000**step for step, prefix in enumerate(("", "k", "M", "G", "T"))}
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
@@ -62,6 +63,7 @@ def _raised(name: str, power: Fraction) -> str:
     return name if power == 1 else f"{name}^{float(power):g}"
 
 
+@lru_cache(maxsize=4096)
 def factor(source: Unit, target: Unit) -> Fraction | None:
     """What a value in `source` is multiplied by to be in `target`; None if that is not known.
 

@@ -82,9 +82,13 @@ JUNK += ["with", "add", "cost", "feature", "if", "piecewise", "next", "[kW]"]
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 2), st.integers(0, 999)), max_size=3)
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=150)
-@given(st.sampled_from(SOURCES), EDITS)
-def test_a_mangled_spec_gives_a_model_or_a_stor_error(source, edits):
+@pytest.mark.parametrize("examples", [40, pytest.param(300, marks=pytest.mark.slow)])
+def test_a_mangled_spec_gives_a_model_or_a_stor_error(examples):
+    tuned = settings(derandomize=True, database=None, deadline=None, max_examples=examples)
+    tuned(given(st.sampled_from(SOURCES), EDITS)(load_mangled))()
+
+
+def load_mangled(source, edits):
     tokens = list(source)
     for place, removed, pick in edits:
         start = int(place * len(tokens))

@@ -237,7 +237,7 @@ def _with_children(expr: Expr, parts: Sequence[Expr]) -> Expr:
 
 def _with_hours_settled(found: list[Measured]) -> list[Measured]:
     units = [unit for _, unit in found if isinstance(unit, Unit)]
-    if not units:
+    if not (units and any(unit is Open.HOUR_OF_DAY for _, unit in found)):
         return found
     hour = HOURS if any(factor(unit, HOURS) for unit in set(units)) else NO_UNIT
     return [(part, hour if unit is Open.HOUR_OF_DAY else unit) for part, unit in found]

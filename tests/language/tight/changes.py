@@ -12,7 +12,7 @@ VALUES = {
     "charge_built_max": 9, "discharge_built_max": 12, "power_built_max": 8, "hours": 0.75,
     "level_min_share": 0.2, "level_init_share": 0.5, "loss": 0.1, "charge_min": 1,
     "discharge_min": 2, "capacity_installed": 3, "capacity_built_max": 5, "efficiency": 0.9,
-    "ramp_max": 3,
+    "ramp_max": 3, "power_min": 7, "power_max": 9,
 }  # fmt: skip
 
 # What a storage must declare for the change, and the change. `N` is a random number.
@@ -30,7 +30,7 @@ CHANGES = [
     ("level", "replace var level[t]: MWh >= -N, <= 20"),
     ("level_range", "replace constraint level_range[t]: level[t] <= 9 + N"),
     ("level_range", "drop level_range  constraint level_range[t]: N / 2 <= level[t] <= 14"),
-    ("level_max", "replace param level_max[t]: MWh = 6 + N * mod(t, 2)"),
+    ("level_max", "replace param level_max[t]: MWh = 6 + N [MWh] * mod(t, 2)"),
     ("eta_charge", "replace param eta_charge[t] = 1 / (1 + N * mod(t, 2))"),
     ("charge_limit", "replace constraint charge_limit[t]: charge[t] <= 3 * N [MW] * charging[t]"),
     ("charge_limit", "add charge_limit[t]: N"),

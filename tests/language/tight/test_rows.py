@@ -100,8 +100,8 @@ def test_only_a_series_for_the_range_brings_basic_rows(name, series, stays):
 
 
 def test_the_range_of_any_lagged_variable_counts():
-    text = """storage B { param top = 1  param step = 1  var x[t] >= 0  var y[t] <= top  initial x = 0
-        constraint c[t]: x[t] <= y[t]  constraint ramp[t]: x[t-1] - x[t] <= step }
+    text = """storage B { param top = 1  param step = 1  var x[t] >= 0  var y[t] <= top
+        initial x = 0  constraint c[t]: x[t] <= y[t]  constraint ramp[t]: x[t-1] - x[t] <= step }
       storage T tightens B { constraint before[t]: x[t-1] <= top }"""
     model = compile_spec(with_series(spec_from_text(text), ["top"]))
     assert {row.name for row in model.constraints} == {"c", "ramp"}

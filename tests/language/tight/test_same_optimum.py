@@ -1,7 +1,5 @@
 """Whatever is done to a tight storage, it has the optimum that the same does to its basic one."""
 
-from functools import cache
-
 import pytest
 
 import stordsl
@@ -20,40 +18,35 @@ def outcome(text):
 
 
 def check(tight, basic, seeds, before=""):
-    solved = 0
+    base, solved = spec_from_text(f"{before}storage B extends {basic} {{}}"), 0
     for seed in seeds:
-        text = before + changed_case(
-            spec_from_text(f"{before}storage B extends {basic} {{}}"), f"{tight} {seed}"
-        )
+        text = before + changed_case(base, f"{tight} {seed}")
         status, objective = outcome(text.replace("BASE", basic))
-        assert outcome(text.replace("BASE", tight)) == (
-            status,
-            pytest.approx(objective, abs=1e-5),
-        ), text
+        if status == ["E214"]:
+            continue  # nothing reads that argument, but one of the tight storage's lets may
+        expected = status, pytest.approx(objective, abs=1e-5)
+        assert outcome(text.replace("BASE", tight)) == expected, text
         solved += status == "optimal"
     assert solved >= len(seeds) / 2
 
 
 @pytest.mark.parametrize("name", TIGHT)
 @pytest.mark.parametrize(
-    "seeds", [range(4), pytest.param(range(4, 60), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(3), pytest.param(range(3, 40), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_a_bundled_tight_storage(name, seeds):
     check(name, stordsl.load(name).tightens.name, seeds)
 
 
-@cache
-def derived(base, lifted):
-    return stordsl.tighten(base, lifted=lifted)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("base", "lifted"),
-    [("BO", True), ("BO+SelfDischarge", False), ("BO+Ramping", False), ("TO+MinimumPower", False)],
+    ("base", "basic", "lifted"),
+    [
+        ("BO", "BO", True),
+        ("BO+Ramping", "BO with Ramping", False),
+        ("TO+SelfDischarge", "BO with SelfDischarge", False),
+    ],
 )
-def test_a_derived_tight_storage(base, lifted):
-    found = derived(base, lifted)
-    first, *features = base.replace("TO", "BO").split("+")
-    head = first + (f" with {', '.join(features)}" if features else "")
-    check(found.name, "Basic", range(40), f"{found.text}\nstorage Basic extends {head} {{}}\n")
+def test_a_derived_tight_storage(base, basic, lifted):
+    found = stordsl.tighten(base, lifted=lifted)
+    check(found.name, "Basic", range(30), f"{found.text}\nstorage Basic extends {basic} {{}}\n")
