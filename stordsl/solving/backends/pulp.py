@@ -91,7 +91,8 @@ def _settings(options: Options) -> dict[str, Any]:
     if name == "GUROBI":
         return native_options(options)
     if name == "XPRESS_PY":
-        return {"options": list(native_options(options).items())}
+        # As text, or PuLP cuts the gap to a whole number.
+        return {"options": [f"{key}={value}" for key, value in native_options(options).items()]}
     limit = None if options.time_limit is None else whole_seconds(options.time_limit)
     if options.solver == "glpk":
         return {"timeLimit": limit, "options": ["--mipgap", str(options.gap)]}
