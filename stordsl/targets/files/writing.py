@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Iterator
 
@@ -23,12 +24,22 @@ def program_of(job: Job) -> NamedProgram:
 
 
 def _scale_notes(matrix: Matrix) -> Iterator[str]:
+    if _is_plainly_safe(matrix):  # and a fit would take as long as building did
+        return
     yield from tiny_coefficient_notes(matrix, Scaling.none(matrix))
     if misfit := scaling_of(matrix).misfit:
         yield (
             f"the file holds the numbers unscaled, and {misfit}, so its solver's answer cannot be"
             " trusted; use other units, or `stordsl solve`"
         )
+
+
+def _is_plainly_safe(matrix: Matrix) -> bool:
+    limits = (matrix.row_lower, matrix.row_upper, matrix.column_lower, matrix.column_upper)
+    for sizes in map(abs, (matrix.entry_values, *limits)):
+        if (((sizes > 0) & (sizes < 1e-2)) | ((sizes > 1e5) & (sizes < math.inf))).any():
+            return False
+    return bool(1e-2 <= abs(matrix.cost).max(initial=0) <= 1e9)
 
 
 def rendered(template: str, program: NamedProgram, **helpers: object) -> Iterator[bytes]:
