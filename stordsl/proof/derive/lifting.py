@@ -15,6 +15,7 @@ from stordsl.proof.exact.inclusion import MixedSet
 from stordsl.proof.exact.projection import solve_equalities
 from stordsl.proof.exact.region import Region
 from stordsl.proof.exact.rows import CONSTANT, PolyRow, columns_of
+from stordsl.proof.exact.smt import THOROUGH
 from stordsl.proof.period.members import declared_as
 from stordsl.proof.period.storage import Storage
 from stordsl.proof.period.views import AT_BEFORE, AT_NOW, name_of
@@ -58,13 +59,13 @@ class Lifting:
         return (
             stated.integers.keys() <= exact.integers.keys()
             and set(columns_of(rows)) >= set(stated.own)
-            and all(implies(region, rows, row) for row in stated.rows)
+            and all(_follows(region, rows, row) for row in stated.rows)
         )
 
     def is_stated_by(self, region: Region, exact: MixedSet, relaxed: MixedSet) -> bool:
         """True only if `relaxed` is this form, and so the hull of `exact`."""
         return self.lies_within(region, exact, relaxed) and all(
-            implies(region, relaxed.rows, row) for row in self.hull(region, exact)
+            _follows(region, relaxed.rows, row) for row in self.hull(region, exact)
         )
 
     def _named(self, region: Region, part: Lifted) -> list[PolyRow]:
@@ -100,6 +101,18 @@ class Lifting:
                 name=name, indices=(TIME,), unit=whole.unit if whole else None
             )
         return f"{self._names[key]}[t]"
+
+
+def _follows(region: Region, rows: Sequence[PolyRow], row: PolyRow) -> bool:
+    """A row that was found redundant once may be harder the next time. Its own mode implies it."""
+
+    def modes(each: PolyRow) -> set[str]:
+        return {column[at.start() :] for column in each.columns if (at := _SHARE.search(column))}
+
+    if implies(region, rows, row):
+        return True
+    near = [each for each in rows if modes(each) <= modes(row)]
+    return implies(region, near, row, THOROUGH)
 
 
 def word_for(column: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import floor
+from math import floor, isfinite
 
 from stordsl.proof.exact.conditions import TRUE, Condition, all_of, any_of, compared
 from stordsl.proof.exact.polynomials import ONE, Poly, Ratio
@@ -25,6 +25,7 @@ class Application:
     function: str
     arguments: tuple[Ratio, ...]
     wording: Hashable = None  # of a `ROUNDING`: floats tell apart what algebra does not
+    # The value of a `ROUNDING`, or of a function of which no facts are known.
     in_floats: Callable[..., float] | None = field(default=None, compare=False)
 
     def facts(self, name: str) -> Condition:
@@ -46,7 +47,7 @@ class Application:
             MOD: _mod_facts,
             WHOLE_MOD: _whole_mod_facts,
         }
-        return facts[self.function](itself, *self.arguments)
+        return facts[self.function](itself, *self.arguments) if self.function in facts else TRUE
 
     def at(self, values: list[Fraction]) -> Fraction | None:
         """Its true value at these values of the arguments, if that is rational."""
@@ -55,6 +56,9 @@ class Application:
         if self.function == ROUNDING:
             is_tied = self.in_floats and not values[0]
             return Fraction(self.in_floats(*values[1:]) if self.in_floats and is_tied else 0)
+        if self.in_floats:
+            value = self.in_floats(*map(float, values))
+            return Fraction(value) if isfinite(value) else Fraction(0)
         if self.function == POWER:
             return _power(*values)
         if self.function == FLOOR:

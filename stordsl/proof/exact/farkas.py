@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from stordsl.proof.exact import conditions as c
 from stordsl.proof.exact import simplex
-from stordsl.proof.exact.budget import Undecided
+from stordsl.proof.exact.budget import Budget, Undecided
 from stordsl.proof.exact.conditions import Condition, HasSign, all_of, any_of, compared, holds
 from stordsl.proof.exact.polynomials import ONE, ZERO, Poly, cancel, plain_factors
 from stordsl.proof.exact.region import Region
@@ -21,6 +21,8 @@ from stordsl.proof.exact.smt import QUICK, THOROUGH
 from stordsl.proof.exact.symbols import Sample
 
 _MOST_CERTIFICATES = 60
+_MOST_TERMS = 2000  # in one step towards a certificate; z3 settles none that is so long
+_TERMS_PER_WORK = 100
 _SMALL = 4  # terms of a polynomial whose sign is worth knowing by itself
 
 
@@ -90,16 +92,17 @@ def is_empty(region: Region, rows: Sequence[PolyRow], steps: int = QUICK) -> boo
 
 def implies(region: Region, rows: Sequence[PolyRow], row: PolyRow, steps: int = QUICK) -> bool:
     """True only if that is proved."""
-    return row in rows or all(is_empty(region, [*rows, way], steps) for way in row.breaches())
+    is_stated = row in rows or (row.relation == "==" and -row in rows)
+    return is_stated or all(is_empty(region, [*rows, way], steps) for way in row.breaches())
 
 
 def _certificate(region: Region, rows: list[PolyRow], sample: Sample) -> Condition:
     """Whatever the weights are, the rows have no common point where this condition holds."""
-    weights = _weights(rows, sample)
+    weights = _weights(region.budget, rows, sample)
     while weights is None:
         shorter = (simplex.solve([r for r in rows if r is not out], sample) for out in rows)
         rows = next(found for found in shorter if isinstance(found, list))
-        weights = _weights(rows, sample)
+        weights = _weights(region.budget, rows, sample)
     region.budget.spend(sum(poly.size for poly in weights))
     weighted = list(zip(weights, rows, strict=True))
     for parts in (weighted, [(-weight, row) for weight, row in weighted]):
@@ -136,7 +139,7 @@ def _known(region: Region, poly: Poly, operator: str) -> Condition:
     return condition if region.may(~condition) else c.TRUE
 
 
-def _weights(rows: list[PolyRow], sample: Sample) -> list[Poly] | None:
+def _weights(budget: Budget, rows: list[PolyRow], sample: Sample) -> list[Poly] | None:
     """Weights that cancel every column at the sample. None if they are not unique up to scale."""
     names = columns_of(rows)
     lines = [
@@ -151,8 +154,21 @@ def _weights(rows: list[PolyRow], sample: Sample) -> list[Poly] | None:
     ]:
         *_, number, at = min(pivots)
         pivot = lines.pop(number)
+        changed = [line for line in lines if line[at]]
+        made = [
+            _terms(line) * _terms([pivot[at]]) + _terms(pivot) * _terms([line[at]])
+            for line in changed
+        ]
+        budget.spend(sum(made) // _TERMS_PER_WORK)
+        if max(made, default=0) > _MOST_TERMS:
+            budget.spend(_MOST_TERMS)
+            raise Undecided("the certificate of a row is too long")
         lines = [_cleared(line, pivot, at) if line[at] else line for line in lines]
     return lines[0][len(names) :] if len(lines) == 1 else None
+
+
+def _terms(polys: list[Poly]) -> int:
+    return sum(len(poly.terms) for poly in polys)
 
 
 def _cleared(line: list[Poly], pivot: list[Poly], at: int) -> list[Poly]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
 from stordsl.proof.exact.applications import (
@@ -26,7 +26,12 @@ class Symbols:
         self.applications: dict[str, Application] = {}
         self._names: dict[Application, str] = {}
 
-    def apply(self, function: str, arguments: Iterable[Ratio]) -> Ratio:
+    def apply(
+        self,
+        function: str,
+        arguments: Iterable[Ratio],
+        in_floats: Callable[..., float] | None = None,
+    ) -> Ratio:
         given = tuple(arguments)
         if function in PINNED_DOWN:
             given = tuple(sorted(set(given), key=lambda each: (each.denominator.size, repr(each))))
@@ -34,7 +39,7 @@ class Symbols:
                 return given[0]
         if function in (FLOOR, MOD) and all(map(self.is_whole, given)):
             return given[0] if function == FLOOR else self.apply(WHOLE_MOD, given)
-        application = Application(function, given)
+        application = Application(function, given, in_floats=in_floats)
         numbers = [each.constant for each in given if each.constant is not None]
         if len(numbers) == len(given) and (value := application.at(numbers)) is not None:
             return Ratio.number(value)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import isfinite
 from typing import assert_never
 
 from stordsl.ir import expressions as e
-from stordsl.ir.functions import FUNCTIONS
+from stordsl.ir.constants import constant
 from stordsl.language.printer import expression
 from stordsl.proof.exact.applications import FLOOR, LARGEST_EXPONENT, MOD, POWER
 from stordsl.proof.exact.conditions import Condition, all_of, any_of, compared
@@ -16,7 +17,7 @@ from stordsl.proof.period.views import UNIT
 
 Need = Callable[[Condition, e.Expr, str], None]  # is told without what a part has no value
 
-# Each function over numbers in `FUNCTIONS`. Those over members end in `members.py`.
+# The functions of which a proof knows some facts. Those over members end in `members.py`.
 IN_SYMBOLS: dict[str, Callable[[Symbols, list[Ratio]], Ratio]] = {
     "min": lambda symbols, values: symbols.apply("min", values),
     "max": lambda symbols, values: symbols.apply("max", values),
@@ -44,12 +45,24 @@ def applied(
         case e.Power():
             return _power(expr, values[0], values[1], symbols, need)
         case e.Call(function, arguments):
-            assert FUNCTIONS[function].takes == "numbers"
+            if function not in IN_SYMBOLS:
+                return _opaque(expr, values, symbols, need)
             if function == MOD:
                 need(compared(values[1].numerator, "!="), arguments[1], "!= 0")
             return IN_SYMBOLS[function](symbols, values)
         case _:
             assert_never(expr)
+
+
+def _opaque(call: e.Call, values: list[Ratio], symbols: Symbols, need: Need) -> Ratio:
+    """All that is known of it is that equal arguments give equal values."""
+
+    def value(*numbers: float) -> float:
+        return constant(e.Call(call.function, tuple(map(e.Number, numbers)))) or 0.0
+
+    has_value = symbols.apply(f"has {call.function}", values, lambda *x: isfinite(value(*x)))
+    need(compared(has_value, ">"), call, f"== {expression(call)}")
+    return symbols.apply(call.function, values, value)
 
 
 def _power(expr: e.Power, base: Ratio, exponent: Ratio, symbols: Symbols, need: Need) -> Ratio:
@@ -72,7 +85,7 @@ def may_lack_value(expr: e.Expr) -> bool:
     return any(
         isinstance(node, e.Power)
         or (isinstance(node, e.Product) and any(node.divides))
-        or (isinstance(node, e.Call) and node.function == MOD)
+        or (isinstance(node, e.Call) and (node.function == MOD or node.function not in IN_SYMBOLS))
         or (isinstance(node, e.Ref) and node.edge is e.Edge.CHECKED)
         for node in e.walk(expr)
     )

@@ -27,6 +27,7 @@ from stordsl.proof.exact.conditions import (
 from stordsl.proof.exact.polynomials import Poly, Ratio
 from stordsl.proof.exact.region import Region, Split
 from stordsl.proof.exact.symbols import WHOLE, Symbols
+from stordsl.proof.period.functions import IN_SYMBOLS
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _NEGATION_OF = {"<": ">=", "<=": ">", "!=": "=="}
@@ -131,6 +132,8 @@ def _is_whole(expr: Expr) -> bool:
         case e.Ref(name):
             return name in WHOLE
         case e.Product(_, divides) if any(divides):
+            return False
+        case e.Call(function) if function not in IN_SYMBOLS:
             return False
         case e.Power(base, exponent):
             return constant(base) == -1 and _is_whole(exponent)

@@ -217,7 +217,7 @@ def _shifted(symbols: Symbols, row: PolyRow) -> PolyRow:
         arguments = [
             Ratio.of(poly(x.numerator), poly(x.denominator)) for x in application.arguments
         ]
-        return symbols.apply(application.function, arguments).numerator
+        return symbols.apply(application.function, arguments, application.in_floats).numerator
 
     def poly(old: Poly) -> Poly:
         terms = (product([Poly.whole(k), *map(symbol, names)]) for names, k in old.terms.items())

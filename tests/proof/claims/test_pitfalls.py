@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import stordsl
-from stordsl.ir.functions import FUNCTIONS
 from stordsl.language.library import spec_from_text
 from stordsl.proof.period.functions import IN_SYMBOLS
 from tests.support import refusal, write
@@ -193,5 +192,10 @@ def test_a_counterexample_has_params_that_solve_takes():
     assert stordsl.verify("ahead.stor").counterexample.params["q"] <= 0
 
 
-def test_the_prover_knows_every_function():
-    assert IN_SYMBOLS.keys() == {name for name, x in FUNCTIONS.items() if x.takes == "numbers"}
+def test_a_function_without_facts_is_only_equal_to_itself(monkeypatch):
+    monkeypatch.delitem(IN_SYMBOLS, "abs")
+    row = "constraint c[t]: x[t] <= abs({})"
+    assert compared(row.format("q"), row.format("2 * q - q")).equivalent == "proved"
+    both = "let a = abs(q)  let b = abs(-q)"
+    assert compared(row.format("q"), row.format("-q"), both).equivalent == "unknown"
+    assert refusal(compared, "", row.format("q"))[0].code == "E807"
