@@ -2,12 +2,18 @@
 
 from pathlib import Path
 
+import pytest
+
 from stordsl.language.library import bundled_specs, load_spec, spec_from_text
 from tests.proof.oracle import BUILT_RANGE, RANGE
 
 VARIANTS = Path(__file__).with_name("variants.stor")
 
 TIGHT = [spec.name for spec in bundled_specs() if spec.tightens]
+
+
+def slow_unless(quick, names):
+    return [name if name in quick else pytest.param(name, marks=pytest.mark.slow) for name in names]
 
 
 def variant(name):

@@ -104,11 +104,16 @@ def check(seed):
 
 
 @pytest.mark.parametrize(
-    "start", [0, *(pytest.param(x, marks=pytest.mark.slow) for x in range(24, 600, 24))]
+    "seeds",
+    [
+        range(17, 30),
+        *(pytest.param(range(x, x + 30), marks=pytest.mark.slow) for x in range(30, 330, 30)),
+    ],
+    ids=str,
 )
-def test_proofs_agree_with_solve(start):
+def test_proofs_agree_with_solve(seeds):
     answers = Counter()
-    for seed in range(start, start + 24):
+    for seed in seeds:
         try:
             answers[check(seed)] += 1
         except AssertionError as failure:

@@ -8,7 +8,7 @@ import stordsl
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
 from tests.proof.oracle import Judge, random_params
-from tests.proof.specs import TIGHT, start_of
+from tests.proof.specs import TIGHT, slow_unless, start_of
 from tests.support import optimum, solve
 
 
@@ -33,7 +33,7 @@ def test_its_vertices_are_the_integer_vertices_of_its_base(name, draws):
         assert judge.is_hull(model, params), params
 
 
-@pytest.mark.parametrize("name", TIGHT)
+@pytest.mark.parametrize("name", slow_unless(["TO", "TOR", "TI", "TightLine"], TIGHT))
 def test_its_base_is_not_the_hull(name):
     base, chance = load_spec(name).tightens, random.Random(name)
     judge, model = Judge(base, start_of(base)), compile_spec(base)

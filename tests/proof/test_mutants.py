@@ -15,7 +15,7 @@ from stordsl.proof.verify import verify
 from tests.proof.oracle import NOW, Judge, random_params
 from tests.proof.specs import TIGHT, start_of
 
-QUICK = ["TO", "TightLine"]
+QUICK = ["TightLine"]
 
 
 def changed(expr):

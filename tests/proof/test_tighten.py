@@ -10,7 +10,7 @@ import stordsl
 from stordsl.language.compiler import compile_spec
 from stordsl.language.library import load_spec
 from tests.proof.oracle import RANGE, Judge, random_params
-from tests.proof.specs import TIGHT, VARIANTS, start_of, storage, variant
+from tests.proof.specs import TIGHT, VARIANTS, slow_unless, start_of, storage, variant
 from tests.support import optimum, write
 
 # What the period before guarantees, where that is not the plain range.
@@ -24,12 +24,8 @@ STARTS = {
     "Household": "1.35 <= soc[t-1] <= 13.5",
     "Careless": "0 <= level[t-1] <= level_max",
 }
-LONG = ["StartLoss", "EndLevel", "LeakyReserves", "TaperBoth", "Ramped", "Optional"]
+QUICK = ["Taper", "Cooled", "VaryingLevel", "StartUp", "Household", "Switched", "Careless"]
 NAMES = [x.split()[1] for x in VARIANTS.read_text("utf-8").splitlines() if x.startswith("storage")]
-
-
-def slow_unless(quick, names):
-    return [name if name in quick else pytest.param(name, marks=pytest.mark.slow) for name in names]
 
 
 def rows_of(spec):
@@ -48,7 +44,7 @@ def check_by_vertices(base, path, draws=6):
             assert judge.is_hull(model, params), params
 
 
-@pytest.mark.parametrize("name", slow_unless(["TO", "TOR", "TIR", "TightLine"], TIGHT))
+@pytest.mark.parametrize("name", slow_unless(["TO", "TOR", "TightLine"], TIGHT))
 def test_it_rediscovers_the_library(name):
     bundled = load_spec(name)
     result = stordsl.tighten(bundled.tightens, output="found.stor")
@@ -66,7 +62,7 @@ def test_bo_reads_like_to():
     assert "constraint level_range_charge[t]: level[t-1] + stored[t] <= level_max" in lines
 
 
-@pytest.mark.parametrize("name", slow_unless(set(NAMES) - set(LONG), NAMES))
+@pytest.mark.parametrize("name", slow_unless(QUICK, NAMES))
 def test_a_variant(name):
     result = stordsl.tighten(variant(name), output="tight.stor")
     assert result.status == "proved", result.notes
@@ -74,9 +70,7 @@ def test_a_variant(name):
     check_by_vertices(variant(name), "tight.stor")
 
 
-@pytest.mark.parametrize(
-    "name", slow_unless({"Taper", "ThreeModes", "StartUp", "Household"}, NAMES)
-)
+@pytest.mark.parametrize("name", slow_unless({"ThreeModes", "StartUp"}, NAMES))
 def test_a_variant_lifted(name):
     assert stordsl.tighten(variant(name), output="tight.stor", lifted=True).status == "proved"
     assert len(compile_spec(load_spec("tight.stor")).variables) > len(
