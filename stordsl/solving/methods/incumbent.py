@@ -85,6 +85,13 @@ class Incumbent:
             duals=None if solution.duals is None else self._sign * solution.duals + 0.0,
         )
 
+    def with_bound(self, solution: Solution) -> Solution:
+        """A solution from elsewhere that was cut short gets this bound, if it is the better one."""
+        if not solution.cut_short:
+            return solution
+        self.raise_bound(solution.bound and self._sign * solution.bound)
+        return replace(solution, bound=self.solution().bound)
+
     def progress(self, stage: str, objective: float | None = None) -> Progress:
         """`objective` is that of a point that has not been offered yet."""
         least = min(self.objective, math.inf if objective is None else objective)

@@ -40,7 +40,7 @@ def _steps(matrix: Matrix, pipeline: Pipeline, settle: bool) -> Solution | None:
         return best.signed(replace(solution, bound=bound, duals=relaxation.duals))
     if (point := relaxation.solution.point) is not None:
         if _is_commitment(pipeline, point):
-            return highs.solve(matrix, pipeline.pool.options())
+            return best.with_bound(highs.solve(matrix, pipeline.pool.options()))
         pipeline.repair(point)
         pipeline.narrow(relaxation)
     if not best.is_close():

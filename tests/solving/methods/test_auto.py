@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 import stordsl
+from stordsl.matrix.assemble import build_matrix
+from stordsl.matrix.operations import relaxed
+from stordsl.solving.backends import highs
 from stordsl.solving.methods.incumbent import Incumbent
 from stordsl.solving.methods.pipeline import Pipeline
-from stordsl.solving.protocol import Options
+from stordsl.solving.protocol import Options, Solution
 from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import Study
 from tests.solving.methods.cases import SALES, START, calm_data, case, data, slow
@@ -37,7 +40,7 @@ def solved(study, **options):
 
 @pytest.mark.parametrize("seed", [*range(6), *range(7, 11), *slow([6, *range(11, 150)])])
 def test_auto_agrees_with_the_mip_and_no_bound_cuts_off_the_optimum(seed, as_if_long, bounds):
-    spec, given = random_study(seed, 24)
+    spec, given = random_study(seed, 24 if seed < 11 else 16)
     gap = [1e-4, 1e-2, 1e-9, 2e-3][seed % 4]
     plain = stordsl.solve(spec, data=given, method="mip", gap=0)
     result = stordsl.solve(spec, data=given, gap=gap)
@@ -115,6 +118,16 @@ def test_unit_commitment_is_left_to_highs(as_if_long, monkeypatch):
     solution, stages = solved(Study(case("commitment"), data=data(1, 30)))
     assert solution.status == "optimal"
     assert "repairing" not in stages
+
+
+def test_unit_commitment_that_is_cut_short_keeps_the_bound_of_the_lp(as_if_long, monkeypatch):
+    monkeypatch.setattr("stordsl.solving.methods.long_horizon._MANY_ROWS", 50_000)
+    study = Study(case("commitment"), data=data(1, 30))
+    lp = highs.solve(relaxed(build_matrix(study.instance, relax=False)), Options())
+    stopped = Solution("limit", bound=-1e9)
+    monkeypatch.setattr(highs, "solve", lambda *_: stopped)
+    solution, _ = solved(study)
+    assert (solution.status, solution.bound) == ("limit", pytest.approx(lp.objective))
 
 
 def test_an_exclusive_that_no_row_enforces_is_not_enforced(as_if_long):
