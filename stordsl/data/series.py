@@ -62,10 +62,12 @@ class Layout:
                 if holes := [hole for hole in axis.holes if rows[0] <= hole < rows[-1]]:
                     raise axis.hole(holes[0])
             self.notes += [*(note for axis in axes for note in axis.notes), *joined.notes]
-            self.timeline = joined.timeline()
+            self.timeline = None if joined.base.is_counted else joined.timeline()
             is_open = any(self._axes[axis] is not axis for axis in self._axes)
             is_open &= joined.taken[joined.base][-1] == len(joined.base) - 1
-            if is_open and self.timeline.hours is not None:  # nothing tells the last one's end
+            if (
+                is_open and self.timeline and self.timeline.hours is not None
+            ):  # nothing tells the last one's end
                 self.timeline = replace(self.timeline, hours=self.timeline.hours[:-1])
 
     def laid_out(self, given: Given, is_in_effect: bool) -> Given:

@@ -187,3 +187,13 @@ def test_a_column_in_two_units_is_refused():
 
 def test_text_in_the_likely_column_is_no_reason_to_take_another():
     assert refusal(price("Spot,Volume\n12.5 pts,1\n13.5 pts,2\n")).code == "E515"
+
+
+def test_chosen_days_without_a_year_stay_in_the_order_of_the_file():
+    text = lines("7,15,{h},{v}", 24) + lines("1,15,{h},{v}", 48).split("\n", 24)[24]
+    assert values(price("month,day,hour,x\n" + text))["price"] == [n + 0.5 for n in range(48)]
+
+
+def test_a_member_that_lacks_a_date_is_no_footer():
+    write("x.csv", "g,built,size\n101,2020-01-01,5\n102,2019-01-01,6\n103,unknown,7\n")
+    assert values("power=x.csv#size")["power"] == {"101": 5, "102": 6, "103": 7}

@@ -33,6 +33,7 @@ PLANTS = {"g": ["a", "007"], "bus": {"a": "north", "007": "south"}, "power": {"a
         ("x", "b,t,demand\nnorth,2,2\nsouth,1,3\nnorth,1,1\nsouth,2,4\n", BOTH),
         ("x", "g,power [kW]\na,1500\n", {"g": ["a"], "power": {"a": 1.5}}),
         ("x", "price (ct/kWh),inflow_kW\n5,2000\n", {"price": [50], "inflow": [2]}),
+        ("x", "g,bus,power\n,,-\na,north,1.5\n007,south,2\n", PLANTS),
         ("x", "demand\n1\n2\n", {"demand": {"north": [1, 2], "south": [1, 2]}}),
         ("x", "demand[north]\n1\n2\n", {"demand": {"north": [1, 2]}}),
         ("x", "b,g,share\nx,a,1\n", {"b": ["x"], "g": ["a"], "share": {"a": {"x": 1}}}),

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from stordsl.data.collector import Collector
 from stordsl.data.names import Target
-from stordsl.data.params import layouts
+from stordsl.data.params import headers, layouts
 from stordsl.data.params.sheets import joined_by_time, named_table, turns
 from stordsl.data.tables.containers import Container
-from stordsl.data.tables.header import Expected, find_table
+from stordsl.data.tables.finding import find_table
+from stordsl.data.tables.header import Expected
 from stordsl.data.tables.reference import TABLE_SUFFIXES, Reference, matching_files, parse_reference
 from stordsl.data.tables.table import Grid, Table
 from stordsl.data.values.jsonfile import give_json, give_json_value
@@ -116,7 +117,7 @@ def _table(into: Collector, grid: Grid, name: str) -> Table:
     """The table in a grid that may be named after a param."""
 
     def is_name(header: str) -> bool:
-        return layouts.is_name(into.names, header)
+        return headers.is_name(into.names, header)
 
     if not isinstance(param := into.names.find(name), Param):
         return find_table(grid, Expected(is_name=is_name, required=True))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -20,6 +19,13 @@ from stordsl.data.params.entries import (
     first_places,
     key_cells,
 )
+from stordsl.data.params.headers import (
+    given_twice,
+    header_target,
+    holds_remarks,
+    index_columns,
+    is_name,
+)
 from stordsl.data.params.suspect_values import suspect_notes
 from stordsl.data.params.units import conversion, without_unit
 from stordsl.data.tables.cells import Kind, names_time
@@ -27,18 +33,14 @@ from stordsl.data.tables.numbers import is_number
 from stordsl.data.tables.picking import named_column
 from stordsl.data.tables.stamps import has_clock
 from stordsl.data.tables.table import Table
-from stordsl.data.tables.units import is_unit, units_in
 from stordsl.data.time.columns import time_columns
 from stordsl.errors import Code, Problem, StorError, error
 from stordsl.ir.expressions import TIME
-from stordsl.ir.model import Index
-
-_ENTRY = re.compile(r"[^\[( ]+\[([^\]]*)\]")
 
 
 def give_table(into: Collector, table: Table) -> None:
     """Takes a table whose headers name indices and params."""
-    keys = _keys(into.names, table)
+    keys = index_columns(into.names, table)
     named = {place for place in table.places if is_name(into.names, table.header[place])}
     time = time_columns(table, named)
     columns: dict[Target, Column] = {}
@@ -48,15 +50,15 @@ def give_table(into: Collector, table: Table) -> None:
             place in table.picked and place not in named
         ):
             continue
-        if place not in named and named and _holds_remarks(into.names, table, place):
+        if place not in named and named and holds_remarks(into.names, table, place):
             table.notes.append(
                 f"{table.file}: {table.title(place)} names no param, and is not read"
             )
         else:
             try:
-                target = _target(into.names, table, place)
+                target = header_target(into.names, table, place)
                 if target in columns:
-                    raise _twice(table, place, columns[target].place)
+                    raise given_twice(table, place, columns[target].place)
                 columns[target] = _column(table, place, target, "any")
             except StorError as fault:
                 problems += fault.problems
@@ -86,7 +88,7 @@ def offer_keys(into: Collector, table: Table, keys: dict[str, int], alone: bool)
 
 
 def give_members(into: Collector, index: Target, table: Table, wanted: str) -> None:
-    own = _keys(into.names, table).get(index.name)
+    own = index_columns(into.names, table).get(index.name)
     if wanted:
         place = named_column(table, wanted)
     else:
@@ -98,7 +100,9 @@ def give_members(into: Collector, index: Target, table: Table, wanted: str) -> N
 
 def param_keys(names: Names, target: Target, table: Table) -> dict[str, int]:
     """The key columns of a table that gives one param."""
-    keys = {axis: place for axis, place in _keys(names, table).items() if axis in target.axes}
+    keys = {
+        axis: place for axis, place in index_columns(names, table).items() if axis in target.axes
+    }
     free = [axis for axis in target.axes if axis != TIME]
     has_values = any(folded(name) in ("value", folded(target.name)) for name in table.header)
     if len(free) == 1 and TIME in target.axes and not has_values:
@@ -133,9 +137,12 @@ def param_part(
     notes: list[str] = []
     if is_wide and [folded(table.header[place]) for place in rest] not in ([], ["value"]):
         columns = _member_columns(target, table, rest, free[0])
-        if time.counter is not None and not names_time(table.header[time.counter]):
-            title = table.title(time.counter)
-            notes.append(f"{table.file}: {title} is taken for the period, not for a member")
+        notes += [
+            f"{table.file}: {table.title(place)} is taken for the period, not for a member"
+            for place in (time.counter, *time.dates[: len(time.dates) == 1])
+            if place is not None and table.kind(place) != Kind.STAMP
+            if not names_time(table.header[place])
+        ]
     else:
         place = (chosen or [only_column(table, others, target.name, not target.takes_members)])[0]
         columns = [Column(place, target)]
@@ -152,19 +159,6 @@ def param_part(
     return part
 
 
-def is_name(names: Names, header: str) -> bool:
-    return bool(names.find(bare_name(names, header)))
-
-
-def bare_name(names: Names, header: str) -> str:
-    """`load`, of `load [kW]`, `load[north]` or `load_kW`."""
-    name = re.split(r"[\[(]", header)[0]
-    for unit in units_in(name)[-1:] if not names.find(name) else ():
-        if unit.end() == len(name.rstrip()):
-            return re.sub(r"(?:[ _]in)?[ _,]*$", "", name[: unit.start()])
-    return name
-
-
 def _column(
     table: Table, place: int, target: Target, converts: str, member: Mapping[str, str] | None = None
 ) -> Column:
@@ -175,13 +169,6 @@ def _column(
     is_entry = bool(target.members) or table.header[place].endswith(f"[{TIME}]")
     converts = "plain" if is_entry and converts == "any" else converts
     return replace(column, conversion=conversion(declared, table, place, converts))
-
-
-def _holds_remarks(names: Names, table: Table, place: int) -> bool:
-    """Whether the column holds no numbers, and its header is no slip for a name."""
-    header = table.header[place]
-    is_slip = names.unknown(header, table.header_at(place)).problems[0].remedy.startswith("did you")
-    return not table.holds_numbers(place) and not is_slip and header not in names.model.symbols
 
 
 def _in_row_order(table: Table, column: Column) -> Part:
@@ -214,44 +201,6 @@ def _member_columns(target: Target, table: Table, places: Sequence[int], axis: s
                 table.header_at(place),
             )
         if member in columns:
-            raise _twice(table, place, columns[member].place)
+            raise given_twice(table, place, columns[member].place)
         columns[member] = Column(place, target, {axis: member})
     return list(columns.values())
-
-
-def _keys(names: Names, table: Table) -> dict[str, int]:
-    keys: dict[str, int] = {}
-    for place in table.places:
-        if isinstance(index := names.find(table.header[place]), Index):
-            if index.name in keys:
-                raise _twice(table, place, keys[index.name])
-            keys[index.name] = place
-    return keys
-
-
-def _target(names: Names, table: Table, place: int) -> Target:
-    """What a header names: `power`, `power [MW]`, or `demand[north]`."""
-    header, at = table.header[place], table.header_at(place)
-    advice = "name the file after a param, or pick one column with NAME=FILE#COLUMN"
-    if not header:
-        raise error(
-            Code.UNKNOWN_DATA_NAME, f"{table.title(place)} has no name", f"name it, or {advice}", at
-        )
-    if not is_name(names, header):
-        raise names.unknown(header, at, advice)
-    declared = names.resolve(bare_name(names, header), at)
-    entry = _ENTRY.fullmatch(header)
-    has_members = len(declared.indices) > declared.timed
-    if (
-        entry
-        and not is_unit(entry[1])
-        and entry[1] != str(declared.unit)
-        and (entry[1] == TIME or has_members)
-    ):
-        return names.target(header, at)
-    return names.whole(declared)
-
-
-def _twice(table: Table, place: int, earlier: int) -> StorError:
-    message = f"{table.title(place)} repeats column {earlier + 1}"
-    return error(Code.GIVEN_TWICE, message, "keep one of them", table.header_at(place))

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from stordsl.data.names import Target, folded
 from stordsl.data.tables.containers import Container
-from stordsl.data.tables.header import Expected, find_table
+from stordsl.data.tables.finding import find_table
+from stordsl.data.tables.header import Expected
 from stordsl.data.tables.numbers import is_number
 from stordsl.data.tables.picking import matching_columns, stacked
 from stordsl.data.tables.table import Grid, Table

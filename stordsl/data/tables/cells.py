@@ -77,7 +77,9 @@ def holds_units(row: Iterable[str]) -> bool:
     """Whether a row below a header gives the columns' units."""
     cells = [cell.strip() for cell in row]
     filled = [cell for cell in cells if cell not in ("", "-")]
-    if not filled or any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in filled):
+    if not filled:
+        return "-" in cells and not cells[0]
+    if any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in filled):
         return False
     # Where the time column has no unit, the others may describe theirs.
     return all(

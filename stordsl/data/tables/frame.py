@@ -147,8 +147,10 @@ def _stamp_axis(rows: Sequence[_Row]) -> int | None:
     timed = [row for row in sample if kind_of(_cell(row, axis)) == Kind.STAMP]
     if len(timed) < max(2, len(sample) / 5):
         return None
-    for column in zip(*timed, strict=False):
-        if len(set(column)) == len(column) and all(map(is_word, column)):
+    is_daily = not any(":" in row[axis] for row in timed)
+    for place, column in enumerate(zip(*timed, strict=False)):
+        is_key = is_daily and place < axis and column[0] not in ("0", "1")
+        if len(set(column)) == len(column) and (is_key or all(map(is_word, column))):
             return None
     return axis
 
@@ -189,7 +191,7 @@ def _ends_in_summary(table: Table, axis: int | None) -> bool:
     words = [(p, c.strip()) for p, c in enumerate(table.rows[last]) if is_word(c.strip())]
     words = [(place, word) for place, word in words if table.sample(place)[0] != word]
     if axis is not None or not words:
-        return axis is not None and _follows(table, np.sum, 1e-6)
+        return axis is not None and last > 2 and _follows(table, np.sum, 1e-6)
     for place, word in words:
         if extreme := _EXTREME.fullmatch(word):
             return last > 1 and _follows(table, np.max if extreme[1] else np.min, 0)

@@ -7,7 +7,8 @@ import os
 from collections.abc import Callable
 
 from stordsl.data.tables.containers import Container
-from stordsl.data.tables.header import Expected, find_table
+from stordsl.data.tables.finding import find_table
+from stordsl.data.tables.header import Expected
 from stordsl.data.tables.reference import parse_reference
 from stordsl.data.tables.table import Table
 from stordsl.errors import Code, Location, error, listed

@@ -29,6 +29,7 @@ class Axis:
     starts: Seconds | None = None  # on the wall clock, if there are dates
     elapsed: Seconds | None = None  # the starts on a clock that never changes: UTC, if `zone`
     is_placed: bool = False  # whether `elapsed` tells real dates, unlike a typical year's
+    is_counted: bool = False  # whether the labels are mere numbers, which results need not show
     zone: str = ""
     holes: Sequence[int] = ()  # the periods after which rows are missing
     other_clock: str = ""  # advice, if a further column tells the time otherwise

@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
-from statistics import median_high
 
 import numpy as np
 
 from stordsl.data.names import folded
 from stordsl.data.tables.cells import (
-    HOUR_SPAN,
-    PERIODS_IN_A_DAY,
     Kind,
     carried_on,
     names_time,
-    period_number,
 )
 from stordsl.data.tables.picking import matching_columns, named_column
 from stordsl.data.tables.stamps import clock_seconds, from_digits, has_clock, has_date
 from stordsl.data.tables.table import Table
+from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
 
 _CALENDAR = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
 _ROW_NUMBERS = ("", "unnamed: 0", "index", "#")
@@ -32,11 +28,6 @@ _END_HEADER = re.compile(
     r"(?<![a-z])(?:end|ende|ending|to|until|bis|fin|he)(?![a-z])|end(?:ing|time|date)"
     r"|(?:interval|period|hour|time|date)end"
 )
-# Elsewhere these may name a region or a value; over a column that counts, they name the hour.
-_HOUR_HEADER = re.compile(
-    r"(?:opr|trading)?[ _]?(?:he|hr|hour|ora|period[eo]?)[ _]?(?:id|no|num)?", re.IGNORECASE
-)
-_PART_HEADER = re.compile(r"(?:\w+[ _]?)?(?:interval|quarter|period|minute)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -100,45 +91,14 @@ def date_cells(table: Table, places: Sequence[int]) -> list[str]:
     return [f"{year}-{month:0>2}-{day:0>2}" for year, month, day in zip(*columns, strict=True)]
 
 
-def holds_hours(table: Table, place: int) -> bool:
-    """Whether most cells are single hours such as `23 - 00`."""
-    spans = [HOUR_SPAN.fullmatch(cell) for cell in table.sample(place)]
-    return sum((int(s[2]) - int(s[1])) % 24 == 1 for s in spans if s) * 2 > len(spans)
-
-
-def parts_of_hour(table: Table, place: int) -> list[int]:
-    """The numbers by which a column divides each hour, such as 1 to 4; none if it does not."""
-    # Contents cannot tell: 1, 2, 1, 2 may as well be two nodes.
-    if len(table.header[place]) > 40 or not _PART_HEADER.fullmatch(table.header[place]):
-        return []
-    if len(set(table.sample(place))) > 12:
-        return []
-    found = set(map(period_number, set(table.cells(place))))
-    ways = (way for n in (2, 4, 6, 12) for way in (range(1, n + 1), range(0, 60, 60 // n)))
-    return next((list(way) for way in ways if found == set(way)), [])
-
-
-def counts_up(table: Table, place: int) -> bool:
-    """Whether the column holds each whole number from 0 or 1 up, equally often, in any order."""
-    if not all(cell.isascii() and cell.isdigit() for cell in table.sample(place)):
-        return False
-    counts = Counter(cell.lstrip("0") for cell in table.cells(place))
-    numbers = {
-        str(n).lstrip("0") for n in range("" not in counts, len(counts) + ("" not in counts))
-    }
-    return len(counts) > 2 and counts.keys() == numbers and len(set(counts.values())) == 1
-
-
 def _among(table: Table, free: list[int], named: list[int], has_values: bool) -> TimeColumns:
     stamps = [place for place in free if table.kind(place) == Kind.STAMP]
     numbers = [place for place in free if table.kind(place) == Kind.NUMBER]
     spare = numbers if has_values or len(set(numbers) - set(named)) > 1 else []
     calendar = _calendar(table, free)
-    digits = [
-        place
-        for place in numbers
-        if (place in named or place in spare) and _holds_times(table, place, place in named)
-    ]
+    digits = [place for place in numbers if place in named and from_digits(table.sample(place))]
+    if not stamps and not digits:
+        digits = [place for place in spare if _holds_times(table.sample(place))][:1]
     dates, clock = _stamp_columns(table, stamps + digits)
     if calendar and not any(has_date(cell) for p in dates for cell in table.sample(p)):
         dates, clock = calendar, next((p for p in dates if p in stamps), None)
@@ -157,9 +117,13 @@ def _among(table: Table, free: list[int], named: list[int], has_values: bool) ->
     if counter is None and clock is None:
         days = dates or _unnamed_dates(table, spare)
         others = [place for place in (*labels, *spare) if place not in (*days, part)]
-        if (counter := _counter(table, days, others)) is not None:
+        if (
+            counter := day_counter(
+                table, date_cells(table, days) if days and others else [], others
+            )
+        ) is not None:
             dates = days
-    if counter is None or part is None or not _divides(table, part, counter):
+    if counter is None or part is None or not divides(table, part, counter):
         part = None
         if counters:  # of an hour and a quarter hour of the day, the finer one tells more
             finest = max(counters, key=lambda place: len(set(table.sample(place))))
@@ -194,16 +158,14 @@ def _stamp_columns(table: Table, stamps: Sequence[int]) -> tuple[list[int], int 
     return ([place for place in dated if place in timed] or dated or list(stamps))[:1], None
 
 
-def _holds_times(table: Table, place: int, is_named: bool) -> bool:
-    """Whether numbers are timestamps. Under any other header, they must be a period apart."""
-    sample = table.sample(place)
-    if not (texts := from_digits(sample)) or is_named:
-        return bool(texts)
+def _holds_times(sample: Sequence[str]) -> bool:
+    """Whether numbers under any header are timestamps, as they lie whole periods apart."""
+    texts = from_digits(sample) or []
     with suppress(ValueError):
         # `fromisoformat` reads both 20240131T2300 and 2024-01-31 23:00.
         times = sorted({datetime.fromisoformat(text) for text in texts[:40]})
         steps = [(after - before).total_seconds() for before, after in pairwise(times)]
-        is_days = all(cell.isdigit() and len(cell) < 8 for cell in sample)
+        is_days = len(sample[0].partition(".")[0]) < 8 and min(steps, default=0) > 3600
         on_grid = all((step + 30) % 300 <= 60 for step in steps)
         return len(steps) > 1 and on_grid and 270 <= min(steps) <= 86400 and not is_days
     return False
@@ -228,50 +190,6 @@ def _unnamed_dates(table: Table, places: Sequence[int]) -> list[int]:
 
 def _fits(table: Table, place: int, pattern: str) -> bool:
     return all(re.fullmatch(pattern, cell) for cell in table.sample(place))
-
-
-def _counter(table: Table, dates: Sequence[int], others: Sequence[int]) -> int | None:
-    """The first of the `others` that numbers the periods of each date, in whatever order."""
-    if not dates:
-        hours = (p for p in others if _HOUR_HEADER.fullmatch(table.header[p]))
-        return next((place for place in hours if counts_up(table, place)), None)
-    if not others or any(map(has_clock, table.sample(dates[0]))):
-        return None
-    days = date_cells(table, dates)
-    for place in others if len(set(days)) * 2 <= len(days) else ():
-        sample, header = table.sample(place), table.header[place]
-        if table.kind(place) == Kind.TEXT and holds_hours(table, place):
-            return place
-        numbers = [number for cell in sample if (number := period_number(cell)) is not None]
-        is_named = names_time(header) or bool(_HOUR_HEADER.fullmatch(header))
-        is_numbered = len(numbers) >= 0.8 * len(sample) and len(set(numbers)) > 1
-        if is_numbered and _counts_days(table.cells(place), days, is_named):
-            return place
-    return None
-
-
-def _counts_days(cells: Sequence[str], dates: Sequence[str], is_named: bool) -> bool:
-    """Whether a usual day has nearly each number from 1 to 24 (or 48, ...), and no other.
-
-    Under the name of an hour, any run of numbers will do.
-    """
-    numbers = {number for cell in set(cells) if (number := period_number(cell)) is not None}
-    low, high = min(numbers), max(numbers)
-    if len(numbers) < 0.7 * (high - low + 1) or not (is_named or (low <= 1 and high > 20)):
-        return False
-    days = Counter(date for date, _ in set(zip(dates, cells, strict=True)))
-    if is_named and days.total() >= 0.9 * len(cells):
-        return True
-    usual = median_high(days.values())
-    return any(usual >= 0.9 * size and high <= size * 25 / 24 for size in PERIODS_IN_A_DAY)
-
-
-def _divides(table: Table, part: int, counter: int) -> bool:
-    """Whether `part` changes within the counter's hours, unlike a quarter of the year."""
-    parts, hours = table.cells(part), table.cells(counter)
-    same = [hours[r] == hours[r - 1] for r in range(1, len(parts)) if parts[r] != parts[r - 1]]
-    changes = sum(hours[r] != hours[r - 1] for r in range(1, len(hours)))
-    return sum(same) * 3 > len(same) or len(same) * 2 > changes
 
 
 def _mentions_hours(table: Table, place: int) -> bool:

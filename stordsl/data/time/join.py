@@ -50,7 +50,14 @@ def join(axes: Sequence[Axis], window: Window, by_rows: bool) -> Joined:
     if placed:
         joined = _Instants(placed[:1] if by_rows else placed).joined(window)
     else:
-        base = max(axes, key=lambda axis: (axis.starts is not None, axis.lengths is not None))
+        base = max(
+            axes,
+            key=lambda axis: (
+                axis.starts is not None,
+                axis.lengths is not None,
+                not axis.is_counted,
+            ),
+        )
         joined = Joined(base, {base: np.arange(len(base))})
     for axis in axes:
         if axis not in joined.taken:

@@ -12,7 +12,8 @@ from stordsl.data.tables.cells import PERIODS_IN_A_DAY, Kind, period_number
 from stordsl.data.tables.stamps import DAY, HOUR
 from stordsl.data.tables.table import Table
 from stordsl.data.time.axis import Axis
-from stordsl.data.time.columns import TimeColumns, counts_up, parts_of_hour
+from stordsl.data.time.columns import TimeColumns
+from stordsl.data.time.counters import counts_up, parts_of_hour
 from stordsl.data.time.repeats import key_columns, pick_advice, repeat_error, repeating_key
 from stordsl.errors import Code, error
 from stordsl.ir.expressions import TIME
@@ -117,6 +118,7 @@ def _counted(table: Table, time: TimeColumns, place: int, used: Collection[int])
         lambda period: table.at(int(rows[period]), place),
         table.reference,
         np.full(len(rows), length) if length else None,
+        is_counted=not length,
         notes=notes,
     )
 

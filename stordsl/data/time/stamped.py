@@ -87,12 +87,12 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
         rows,
         lambda period: table.at(int(rows[period])),
         table.reference,
-        lengths,
-        starts if stamps.dated else None,
-        elapsed,
-        is_placed,
-        (table.zone.name if table.zone else _offset_name(offsets[0])) if is_zoned else "",
-        holes,
+        lengths=lengths,
+        starts=starts if stamps.dated else None,
+        elapsed=elapsed,
+        is_placed=is_placed,
+        zone=(table.zone.name if table.zone else _offset_name(offsets[0])) if is_zoned else "",
+        holes=holes,
     )
     return replace(axis, notes=[*notes, *_clock_notes(clock, table), *_length_notes(axis, stated)])
 

@@ -1,0 +1,172 @@
+"""The times, zone and ends that the cells, headers and titles of a table state."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from stordsl.data.names import folded, quoted
+from stordsl.data.tables.cells import Kind, carried_on
+from stordsl.data.tables.stamps import (
+    DAY,
+    HOUR,
+    Stamps,
+    clock_seconds,
+    from_digits,
+    has_clock,
+    has_date,
+    read_stamps,
+)
+from stordsl.data.tables.table import Table
+from stordsl.data.time.axis import Axis, Seconds
+from stordsl.data.time.columns import TimeColumns, date_cells, marks_ends
+from stordsl.data.time.zones import Zone, named_offsets, stated_zone, zone_in
+from stordsl.errors import Code, Location, StorError, error
+
+_UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=\d\d:\d\d)[-–](?=\d\d:\d\d$)|(?<=[\dZ])/(?=\d{4}-)")
+
+
+class Written:
+    """The time columns of a table that has dates or times of day."""
+
+    def __init__(self, table: Table, time: TimeColumns) -> None:
+        self.table, self.time = table, time
+        self.options, self.place = table.reference.options, time.dates[0]
+        self.header = " ".join(table.header[p] for p in (*time.dates, time.clock) if p is not None)
+        self.labels = self._written()
+        self.end = next((p for p in time.others if marks_ends(table.header[p])), None)
+
+    def at(self, row: int) -> Location:
+        return self.table.at(row, self.place)
+
+    def _written(self) -> list[str]:
+        table, time = self.table, self.time
+        if time.clock is not None:
+            clocks = table.cells(time.clock)
+            if "" in clocks:
+                raise table.bad_cell(clocks.index(""), time.clock, "time")
+            # A workbook adds midnight to a date.
+            dates = date_cells(table, time.dates)
+            days = {day: re.sub(r"[ T]00:00(:00)?$", "", day) for day in set(dates)}
+            return [f"{days[day]} {clock}" for day, clock in zip(dates, clocks, strict=True)]
+        is_alone = time.counter is None or any(map(has_clock, table.sample(self.place)))
+        if len(time.dates) == 1 and is_alone:
+            return table.cells(self.place)
+        return date_cells(table, time.dates)
+
+    def readings(self) -> list[Stamps]:
+        table, texts, form = self.table, self.labels, self.options.get("dates", "")
+        if "%" in form:
+            texts, form = [self._in_format(row, form) for row in range(len(texts))], ""
+        elif len(self.time.dates) == 1 and table.kind(self.place) == Kind.NUMBER:
+            texts = self._from_digits(texts)
+        try:
+            readings = read_stamps(texts, self.at, form)
+        except StorError as fault:
+            [problem] = fault.problems
+            advice = table.reference.advice("all are written so", dates="FORMAT")
+            raise StorError(replace(problem, remedy=problem.remedy + advice)) from None
+        offsets = readings[0].offsets
+        if offsets is None and "zone" not in self.options:
+            offsets = named_offsets(readings[0].zones or self._zone_names())
+        return [replace(each, offsets=offsets) for each in readings]
+
+    def _from_digits(self, texts: list[str]) -> list[str]:
+        if self.time.clock is None:
+            return from_digits(texts) or texts
+        days = from_digits(carried_on(self.table.cells(self.place))) or texts
+        clocks = self.table.cells(self.time.clock)
+        return [f"{re.split('[T ]', d)[0]}T{c:0>5}" for d, c in zip(days, clocks, strict=True)]
+
+    def _in_format(self, row: int, form: str) -> str:
+        try:
+            return datetime.strptime(self.labels[row], form).isoformat()
+        except (ValueError, re.error):
+            message = f"{quoted(self.labels[row])} is not written as '{form}'"
+            raise error(Code.BAD_TIMESTAMP, message, "mend either", self.at(row)) from None
+
+    def _zone_names(self) -> Sequence[str]:
+        """The cells of a column that names each row's zone."""
+        table = self.table
+        for place in table.places:
+            is_named = re.fullmatch(r"tz|time[ _]?zone", folded(table.header[place]))
+            if is_named and zone_in(table.sample(place)[0]):
+                return table.cells(place)
+        return ()
+
+    def zone(self, stamps: Stamps) -> Zone | None:
+        if "zone" in self.options:
+            if not (zone := stated_zone(self.options["zone"])):
+                raise self.table.reference.fault("zone")
+            return zone
+        if stamps.offsets is not None:
+            return None
+        names = dict.fromkeys(stamps.zones or self._zone_names())
+        return zone_in(" ".join(names)) or self._named_zone(self.header, self.place)
+
+    def _named_zone(self, header: str, place: int) -> Zone | None:
+        """From the header, or else from a remark about this column or about all."""
+        if zone := zone_in(header):
+            return zone
+        for remark in self.table.remarks:
+            own = re.search(rf"(?<!\w){re.escape(self.table.header[place])} in (\S+)", remark)
+            # The zone of a time in a title, such as that of the download, is not the table's.
+            is_general = not self.time.others and not re.search(r"\d\d:\d\d(?!\)|$)|\d{4}", remark)
+            if zone := zone_in(own[1] if own else remark * is_general):
+                return zone
+        return None
+
+    def _has_24_o_clock(self) -> bool:
+        head = [_UNTIL.split(label)[0] for label in self.labels[:300]]
+        return any(re.search(r"(?<![\d:])24:00", t) for t in head) and not any(
+            clock_seconds(label) == 0 for label in head
+        )
+
+    def _says_starts(self) -> bool | None:
+        is_told = re.search(r"start|begin|from|von", folded(self.header)) or self.length(0)
+        return False if is_told else None
+
+    def length(self, row: int) -> int | None:
+        """From the end that the row states, in its own cell or in another."""
+        start, *ends = _UNTIL.split(self.labels[row])
+        ends += [] if self.end is None else [self.table.rows[row][self.end :][:1] or [""]][0]
+        first, last = clock_seconds(start), clock_seconds(ends[0].strip()) if ends else None
+        return None if first is None or last is None else (last - first) % DAY or None
+
+    def offsets_from_utc_column(self, wall: Seconds) -> Seconds | None:
+        """Local times beside the same times in UTC tell their offsets."""
+        for place in self.time.others:
+            header, first = self.table.header[place], self.table.sample(place)[0]
+            zone = zone_in(header)
+            is_utc = first.endswith(("Z", "+00:00")) or (zone and zone.name in ("UTC", "GMT"))
+            if is_utc and has_date(first) and marks_ends(header) == marks_ends(self.header):
+                try:
+                    readings = read_stamps(self.table.cells(place), self.at)
+                except StorError:
+                    continue
+                for offsets in (wall - each.wall for each in readings):
+                    if np.ptp(offsets) <= HOUR and np.abs(offsets).max() <= 14 * HOUR:
+                        return offsets if not (offsets % 900).any() else None
+        return None
+
+    def other_clock(self, axis: Axis) -> str:
+        for place in self.time.others if axis.zone and len(axis) else ():
+            cell = self.table.take([int(axis.rows[0])]).cells(place)[0]
+            own, other = clock_seconds(axis.labels[0]), clock_seconds(cell)
+            if place != self.end and own is not None and other and other != own and not other % 900:
+                advice = self.table.reference.advice(
+                    "that is the one", time=self.table.header[place]
+                )
+                column = f"{self.table.title(place)} of {self.table.file}"
+                return f"; {column} starts at {quoted(cell)}{advice}"
+        return ""
+
+    def ends(self) -> bool | None:
+        """Whether a time marks its period's end; None if nothing says."""
+        if stated := self.options.get("stamps"):
+            return stated == "end"
+        return marks_ends(self.header) or self._has_24_o_clock() or self._says_starts()
