@@ -160,3 +160,9 @@ def test_further_series_are_laid_on_the_same_periods():
     assert plain(forecast.given[0].value) == [1, 1, 2, 2]
     with pytest.raises(StorError, match="E522"):
         read_alongside(MODEL, true, series("price", "2024-01-01", 2))
+
+
+def test_a_daily_value_is_held_over_its_day_though_the_clocks_change():
+    hours = pd.date_range("2024-03-31", periods=47, freq="h", tz="Europe/Berlin").tz_localize(None)
+    data = [series("inflow", "2024-03-31", 2, 1440), {"price": pd.Series(1, hours)}]
+    assert joined(data)[0][0] == [0] * 23 + [1] * 24

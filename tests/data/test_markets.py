@@ -121,6 +121,12 @@ LAYOUTS = {
     ),
     "milliseconds": ("ms,x\n" + "".join(f"{1705276800000 + 900000 * n},{n}.5\n" for n in (2, 0, 1)), "", 3, 0.25),
     "Danish times": ("Fra;Til;Mængde\n" + lines("{m:%d-%m-%Y} kl. {m:%H.%M};{e:%d-%m-%Y} kl. {e:%H.%M};{c}", 4), "", 4, 1),
+    "clocks of four digits": ("date,time,x\n" + lines("{m:%Y%m%d},{m:%H%M},{v}", 50, 30), "", 50, 0.5),
+    "two columns of Unix time": ("stop_end,go,x\n" + "".join(f"{1705280400 + 3600 * n},{1705276800 + 3600 * n},{n}.5\n" for n in (1, 0)), "", 2, 1),
+    "quarters of hours across": (
+        "15/01/2024\n," + ",".join(f"H{n // 4 + 1}Q{n % 4 + 1}" for n in range(96)) + f"\nES,{across('{v}', 96)}\n",
+        "ES", 96, 0.25,
+    ),
     "the end before the start": ("valid_to,valid_from,x\n" + lines("{e},{m},{v}", 4, 30), "", 4, 0.5),
 }  # fmt: skip
 
@@ -197,3 +203,8 @@ def test_chosen_days_without_a_year_stay_in_the_order_of_the_file():
 def test_a_member_that_lacks_a_date_is_no_footer():
     write("x.csv", "g,built,size\n101,2020-01-01,5\n102,2019-01-01,6\n103,unknown,7\n")
     assert values("power=x.csv#size")["power"] == {"101": 5, "102": 6, "103": 7}
+
+
+def test_times_of_one_day_are_sorted_unless_they_pass_midnight():
+    assert values(price("time,x\n00:00,1\n02:00,3\n01:00,2\n03:00,4\n"))["price"] == [1, 2, 3, 4]
+    assert values(price("time,x\n12:00,1\n18:00,2\n00:00,3\n06:00,4\n"))["price"] == [1, 2, 3, 4]

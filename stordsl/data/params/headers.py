@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from stordsl.data.names import Names, Target
+from stordsl.data.tables.cells import Kind
 from stordsl.data.tables.table import Table
 from stordsl.data.tables.units import is_unit, units_in
 from stordsl.errors import Code, StorError, error
@@ -31,7 +32,7 @@ def holds_remarks(names: Names, table: Table, place: int) -> bool:
     """Whether the column holds no numbers, and its header is no slip for a name."""
     header = table.header[place]
     is_slip = names.unknown(header, table.header_at(place)).problems[0].remedy.startswith("did you")
-    return not table.holds_numbers(place) and not is_slip and header not in names.model.symbols
+    return table.kind(place) != Kind.NUMBER and not is_slip and header not in names.model.symbols
 
 
 def index_columns(names: Names, table: Table) -> dict[str, int]:

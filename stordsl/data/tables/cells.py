@@ -25,6 +25,7 @@ _NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d
 _IN_BRACKETS = re.compile(r"\[.*\]|\(.*\)|utc|ces?t", re.IGNORECASE)
 PERIODS_IN_A_DAY = (24, 48, 96, 288)
 HOUR_SPAN = re.compile(r"([01]?[0-9]|2[0-4])\s?[-–]\s?([01]?[0-9]|2[0-4])")
+_QUARTER = re.compile(r"H([12]?[0-9]) ?Q([1-4])")
 # A letter or a star marks the hour that comes twice in autumn.
 _NUMBERED = re.compile(
     r"(?:he?|hr|hour|hora|ora|stunde|q|p|sp|period|interval)?[\s_]?([0-9]{1,3})(?:[.,]00?)?"
@@ -89,7 +90,9 @@ def holds_units(row: Iterable[str]) -> bool:
 
 
 def period_number(cell: str) -> int | None:
-    """The number of a period that is written as `3`, `02X`, `HE 3` or `03 - 04`."""
+    """The number of a period that is written as `3`, `02X`, `HE 3`, `H1Q3` or `03 - 04`."""
+    if quarter := _QUARTER.fullmatch(cell):
+        return 4 * int(quarter[1]) + int(quarter[2]) - 4
     match = _NUMBERED.fullmatch(cell) or HOUR_SPAN.fullmatch(cell)
     return int(match[1]) if match else None
 

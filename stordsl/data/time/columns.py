@@ -23,6 +23,7 @@ from stordsl.data.tables.table import Table
 from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
 
 _CALENDAR = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
+_FOUR_DIGIT_CLOCK = r"(?:[01]\d|2[0-4])[0-5][05]"
 _ROW_NUMBERS = ("", "unnamed: 0", "index", "#")
 _END_HEADER = re.compile(
     r"(?<![a-z])(?:end|ende|ending|to|until|bis|fin|he)(?![a-z])|end(?:ing|time|date)"
@@ -98,11 +99,13 @@ def _among(table: Table, free: list[int], named: list[int], has_values: bool) ->
     calendar = _calendar(table, free)
     digits = [place for place in numbers if place in named and from_digits(table.sample(place))]
     if not stamps and not digits:
-        digits = [place for place in spare if _holds_times(table.sample(place))][:1]
+        digits = [place for place in spare if _holds_times(table.sample(place))]
     dates, clock = _stamp_columns(table, stamps + digits)
     if calendar and not any(has_date(cell) for p in dates for cell in table.sample(p)):
         dates, clock = calendar, next((p for p in dates if p in stamps), None)
     counters = [place for place in numbers if place in named and place not in (*digits, *calendar)]
+    if dates and clock is None and counters and _fits(table, counters[0], _FOUR_DIGIT_CLOCK):
+        clock = counters.pop(0)
     labels = [place for place in named if table.kind(place) == Kind.TEXT]
     if not stamps:
         labels += [p for p in free if table.kind(p) == Kind.TEXT and _mentions_hours(table, p)]
@@ -129,7 +132,7 @@ def _among(table: Table, free: list[int], named: list[int], has_values: bool) ->
             finest = max(counters, key=lambda place: len(set(table.sample(place))))
             repeats = len(set(table.sample(counters[0])[:2])) == 1
             counter = finest if dates and repeats else counters[0]
-    places.update(place for place in (*dates, counter, part) if place is not None)
+    places.update(place for place in (*dates, clock, counter, part) if place is not None)
     others = [place for place in stamps if place not in (*dates, clock)]
     label = next(iter(labels), None)
     return TimeColumns(frozenset(places), tuple(dates), clock, counter, part, label, tuple(others))
@@ -167,7 +170,8 @@ def _holds_times(sample: Sequence[str]) -> bool:
         steps = [(after - before).total_seconds() for before, after in pairwise(times)]
         is_days = len(sample[0].partition(".")[0]) < 8 and min(steps, default=0) > 3600
         on_grid = all((step + 30) % 300 <= 60 for step in steps)
-        return len(steps) > 1 and on_grid and 270 <= min(steps) <= 86400 and not is_days
+        is_sure = len(steps) > 1 or (len(steps) == 1 and not times[0].second)
+        return is_sure and on_grid and 270 <= min(steps) <= 86400 and not is_days
     return False
 
 

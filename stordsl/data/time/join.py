@@ -95,7 +95,7 @@ class _Instants:
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         self.first = axes[0]
-        self.lead = next((axis for axis in axes if axis.zone), self.first)
+        self.lead = max(axes, key=lambda axis: (bool(axis.zone), not _is_daily(axis)))
         self.starts = {axis: _on_clock_of(self.lead, axis) for axis in axes}
         self.axes = [axis for axis in axes if axis is self.first or self._overlaps(axis)]
 
@@ -181,7 +181,7 @@ class _Instants:
                 + lead.other_clock
             )
         shown = [(_walls(each) - self.starts[each])[joined.taken[each]] for each in (axis, lead)]
-        if len(differs := np.flatnonzero(shown[0] != shown[1])):
+        if len(differs := np.flatnonzero(shown[0] != shown[1])) and not _is_daily(axis):
             own, other = (each.labels[joined.taken[each][differs[0]]] for each in (axis, lead))
             notes.append(
                 f"{quoted(own)} of {axis.file} is paired with {quoted(other)} of {lead.file}, "
@@ -219,6 +219,10 @@ def _on_clock_of(lead: Axis, axis: Axis) -> Seconds:
     """An axis without a zone is taken to show the lead's time, where both begin."""
     if axis.zone or axis is lead:
         return _elapsed(axis)
+    if _is_daily(axis):  # its midnights are the lead's, whatever the season
+        walls = np.maximum.accumulate(_walls(lead))
+        periods = np.minimum(np.searchsorted(walls, _walls(axis)), len(lead) - 1)
+        return _walls(axis) - (_walls(lead) - _elapsed(lead))[periods]
     wall = max(_walls(axis)[0], _walls(lead)[0])
 
     def offset(each: Axis) -> int:
@@ -231,6 +235,11 @@ def _on_clock_of(lead: Axis, axis: Axis) -> Seconds:
 def _extent(axis: Axis) -> str:
     zone = f" ({axis.zone})" if axis.zone else ""
     return f"{axis.file} runs from {quoted(axis.labels[0])} to {quoted(axis.labels[-1])}{zone}"
+
+
+def _is_daily(axis: Axis) -> bool:
+    """Whether its periods are days, months or blocks of hours."""
+    return bool(_lengths(axis).min() > HOUR)
 
 
 def _is_on_the_grid(axis: Axis) -> bool:

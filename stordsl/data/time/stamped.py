@@ -116,11 +116,11 @@ def _lengths(
 
 
 def _is_coarse(times: Seconds) -> bool:
-    return usual_step(np.diff(times)) > HOUR
+    return usual_step(times[1:] - times[:-1]) > HOUR
 
 
 def _unevenness(times: Seconds) -> int:
-    steps: Seconds = np.diff(times)
+    steps = times[1:] - times[:-1]
     return int((steps != usual_step(steps)).sum())
 
 
@@ -128,6 +128,9 @@ def _unwrapped(wall: Seconds, is_dated: bool) -> tuple[Seconds, bool]:
     """Times that pass midnight while their date stays; and whether only midnight itself does."""
     steps = np.diff(wall)
     if not is_dated:
+        is_one_day = len(np.unique(wall)) == len(wall) and not _unevenness(np.sort(wall))
+        if is_one_day and _unevenness(wall + DAY * np.append(0, np.cumsum(steps < 0))):
+            return wall, False
         if (steps > 0).sum() >= (steps < 0).sum():
             return wall + DAY * np.append(0, np.cumsum(steps < 0)), False
         wraps = np.append(0, np.cumsum(steps > 0))  # newest first
@@ -162,7 +165,7 @@ def _in_one_year(wall: Seconds) -> Seconds | None:
 
 def _end_at_midnight(times: Seconds) -> bool:
     """Whether they fill whole days, from one step after a midnight up to a midnight."""
-    step = usual_step(np.diff(np.sort(times)))
+    step = usual_step(np.diff(np.sort(times)).astype(np.int64))
     return 0 < step <= HOUR and times.min() % DAY == step and times.max() % DAY == 0
 
 

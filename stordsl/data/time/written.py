@@ -49,6 +49,8 @@ class Written:
             clocks = table.cells(time.clock)
             if "" in clocks:
                 raise table.bad_cell(clocks.index(""), time.clock, "time")
+            if table.kind(time.clock) == Kind.NUMBER and len(clocks[0]) == 4:
+                clocks = [f"{clock[:-2]}:{clock[-2:]}" for clock in clocks]
             # A workbook adds midnight to a date.
             dates = date_cells(table, time.dates)
             days = {day: re.sub(r"[ T]00:00(:00)?$", "", day) for day in set(dates)}
