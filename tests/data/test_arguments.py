@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from stordsl.data.params import files
 from stordsl.data.reading import read
 from stordsl.data.tables import sieve
 from tests.data.support import MODEL, moments, price, refusal, values, write
@@ -55,6 +56,15 @@ def test_a_file_or_header_that_matches_the_whole_text_wins():
 def test_a_table_takes_picks_and_options():
     write("x.csv", "site;price;inflow\na;1.022;1\nb;7;8\na;3.100;2\n")
     assert values("x.csv[site=a]{decimal=,}") == {"price": [1022, 3100], "inflow": [1, 2]}
+
+
+def test_the_top_of_a_large_file_shows_that_rows_must_be_picked(monkeypatch):
+    monkeypatch.setattr(files, "_HEAD", 120)
+    data = long_file(["a", "b"], hours=90)
+    with open("p.csv", "a") as file:  # noqa: PTH123
+        file.write("\n2024-01-09 00:00:00,b,1,too,wide")
+    assert pasted(refusal(data).remedy) == ["price=p.csv#x[node=a]"]
+    assert len(values(long_file(["a"], hours=180))["price"]) == 180
 
 
 def test_a_large_file_is_sieved_to_the_same_rows_and_lines(monkeypatch):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,12 +17,14 @@ from stordsl.data.tables.finding import find_table
 from stordsl.data.tables.header import Expected
 from stordsl.data.tables.reference import TABLE_SUFFIXES, Reference, matching_files, parse_reference
 from stordsl.data.tables.table import Grid, Table
+from stordsl.data.time.repeats import SEVERAL_SERIES
 from stordsl.data.values.jsonfile import give_json, give_json_value
 from stordsl.errors import Code, Location, Problem, StorError, error, limits
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index, Param
 from stordsl.system.textfile import expanded, read_text, unreadable
 
+_HEAD = 2**20  # bytes
 _PROSE = re.compile(r"(?:read ?me|notice|licen[cs]e|copying|notes?|about|info|sources?)\b.*", re.I)
 
 
@@ -35,7 +38,23 @@ def give_named(into: Collector, name: str, text: str, at: Location) -> None:
     if (json := _whole_json(reference)) is not None and not _is_json_table(json, target):
         give_json_value(into, target, json, reference.file)
         return
-    table, wanted = named_table(Container(reference), target)
+    with suppress(OSError, ValueError):
+        if not reference.picks and expanded(reference.file).stat().st_size > 32 * _HEAD:
+            _refuse_several_series(into.fork(), target, reference)
+    _give_column(into, target, Container(reference))
+
+
+def _refuse_several_series(into: Collector, target: Target, reference: Reference) -> None:
+    """The top of a large file shows that rows must be picked, long before all are read."""
+    try:
+        _give_column(into, target, Container(reference, _HEAD))
+    except StorError as fault:
+        if SEVERAL_SERIES in fault.problems[0].message:
+            raise
+
+
+def _give_column(into: Collector, target: Target, container: Container) -> None:
+    table, wanted = named_table(container, target)
     if isinstance(target.declared, Index):
         layouts.give_members(into, target, table, wanted)
     else:

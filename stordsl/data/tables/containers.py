@@ -43,8 +43,9 @@ class Sheet:
 class Container:
     """The sheets of a file, or of all files that fit a pattern."""
 
-    def __init__(self, reference: Reference) -> None:
-        self.reference = reference
+    def __init__(self, reference: Reference, head: int | None = None) -> None:
+        """With `head`, a text file is read only that many bytes far."""
+        self.reference, self._head = reference, head
         self._room = limits.DATA_BYTES  # for all that is unpacked
         files = matching_files(reference.file)
         self.is_pattern = files != [reference.file]
@@ -98,6 +99,8 @@ class Container:
         return self._text(raw, file)
 
     def _text(self, raw: bytes, file: str) -> list[Sheet]:
+        if self._head:
+            raw = raw[: raw.rfind(b"\n", 0, self._head) + 1]
         raw, lines = sieved(raw, self.reference)
         try:
             text, code_page = decode(raw, file, self.reference.options.get("encoding", ""))

@@ -13,6 +13,7 @@ from stordsl.data.tables.picking import matching_columns
 from stordsl.data.tables.table import Table
 from stordsl.errors import Code, StorError, error, listed
 
+SEVERAL_SERIES = "the table holds several series"
 _MOST_TIMES = 50  # a few tell as much as all
 
 
@@ -23,7 +24,7 @@ def repeat_error(
     message = f"{quoted(labels[row])} comes twice, and no clock change explains it"
     remedy = "keep one row for each period"
     if keys := key_columns(table, labels, used):
-        message = f"{quoted(labels[row])} comes twice: the table holds several series"
+        message = f"{quoted(labels[row])} comes twice: {SEVERAL_SERIES}"
         remedy = pick_advice(table, keys)
     elif table.files and (other := table.files[labels.index(labels[row])]) != table.files[row]:
         remedy += f"; it is in {other} too"

@@ -81,7 +81,7 @@ class Written:
         if self.time.clock is None:
             return from_digits(texts) or texts
         days = from_digits(carried_on(self.table.cells(self.place))) or texts
-        clocks = self.table.cells(self.time.clock)
+        clocks = [text.partition(" ")[2] for text in texts]
         return [f"{re.split('[T ]', d)[0]}T{c:0>5}" for d, c in zip(days, clocks, strict=True)]
 
     def _in_format(self, row: int, form: str) -> str:
