@@ -1,14 +1,14 @@
 """The rules for data: which value each entry of a param takes, and which members an index has."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
-from itertools import accumulate, product
+from datetime import datetime
+from itertools import product
 from typing import Any
 from warnings import warn
 
 from .periods import _by_period
-from .shapes import _by_name, _lengths, _over, _Param, _parts
-from .timestamps import _calendar, _check_spacing, _starts, _timestamps
+from .shapes import _by_name, _lengths, _Param, _parts
+from .timestamps import _check_spacing, _timestamps
 from .values import (
     _as_data,
     _by_first,
@@ -223,60 +223,3 @@ class _Data:
             hint = _hint(member, self._members[index])
             raise ValueError(f"{member!r}, in {name}, is no member of {index}; {hint}")
         return member
-
-
-def _starts_of(data: _Data) -> list[datetime] | None:
-    """When the periods start, if the data tells."""
-    if data._labels:
-        return _starts(data._labels)
-    for name, stamps in data._stamps.items():
-        if stamps != data._stamps[other := next(iter(data._stamps))]:
-            raise ValueError(f"{name} and {other} have other timestamps: give all the same")
-    if data._stamps or "t" not in data._stored:
-        return next(iter(data._stamps.values()), None)
-    first, *steps = data._stored["t"]  # then pairs: seconds to the next, and how often
-    seconds = accumulate((step for step, times in steps for _ in range(int(times))), initial=0)
-    starts = [datetime.fromisoformat(first) + timedelta(seconds=each) for each in seconds]
-    if len(starts) != len(data._members["t"]):
-        raise ValueError(f"this module has the timestamps of {len(starts)} periods: give t others")
-    data._stamps["t"] = starts
-    return starts
-
-
-def _groups(data: _Data, name: str, span: str, dt: Any, day: str = "") -> Any:
-    """A map over time: as the data gives it, or else by the calendar."""
-    index, given, labels = data._params[name].maps_to, data._topmost(name, None), None
-    if given is None or isinstance(given, dict):
-        labels = _calendar(span, _starts_of(data), dt, day)
-        if data._labels and isinstance(data._labels[0], tuple) and _starts_of(data):
-            pairs = zip(data._labels, labels, strict=True)  # the days of 2030 are not those of 2040
-            labels = [" ".join([*map(str, t[:-1]), label]) for t, label in pairs]
-    if index not in data._members:
-        stated = data._stated(index) if given is not None else data._listed_for(index)
-        data._settle(index, stated or list(dict.fromkeys(labels or ())))
-    default: Any = labels
-    for _ in data._params[name].over[:-1]:
-        default = {...: default}
-    return data.read(name, default)
-
-
-def _kept_data(data: _Data) -> dict[str, Any]:
-    """What a later `update` starts from, in plain values."""
-    members = {index: data._members[index] for index in data._indices}
-    return data._given | members | {"t": next(iter(data._stamps.values()), None)}
-
-
-def _changed_data(kept: dict[str, Any], changes: _Data, mutable: list[str], periods: Any) -> _Data:
-    """The `changes` over the data that a model has."""
-    for name in [*changes._given, *(["t"] if "t" in changes._stamps else [])]:
-        if name not in mutable:
-            raise ValueError(
-                f"{name} is not mutable: generate with --mutable {name}, or build again"
-            )
-    given = dict(kept)
-    for name, value in changes._given.items():
-        axes = [given[index] for index in changes._params[name].over if index != "t"]
-        given[name] = _over(value, given.get(name), axes)
-    changes._stamps = {"t": given.pop("t"), **changes._stamps}
-    changes._given, changes._members["t"] = given, list(periods)
-    return changes

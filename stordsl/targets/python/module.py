@@ -25,7 +25,7 @@ from stordsl.targets.python.mutable import Mutable, with_mutable
 from stordsl.targets.python.names import Names
 from stordsl.targets.python.printer import Printer, call
 from stordsl.targets.python.requirements import broken, complaint
-from stordsl.targets.python.scalar import ScalarPrinter
+from stordsl.targets.python.rows import RowPrinter
 from stordsl.targets.python.steps import Plan, draft_of
 from stordsl.targets.templating import environment
 
@@ -96,7 +96,7 @@ class Library:
             "size_checks": [] if self.printer else size_checks(core),
         }
         while True:
-            code = ScalarPrinter(core, names, self.linear_sum, mutable.names)
+            code = RowPrinter(core, names, self.linear_sum, mutable.names)
             arrays = self.printer and self.printer(core, names)
             inputs = Inputs(code, plan, given)
             rendered = template.render(context, code=code, arrays=arrays, inputs=inputs)
