@@ -35,9 +35,10 @@ class _Data:
     ) -> None:
         """A storage has `periods`, and its series may go by their labels."""
         periods = None if periods is None else list(periods)
+        for name in given if periods else ():
+            if name not in indices and name not in params:
+                raise TypeError(f"add_storage() got an unexpected keyword argument {name!r}")
         given = _by_name({} if given is None else given, indices, params)
-        if periods and "t" in given:
-            raise ValueError("unknown name 't'; the periods may be timestamps themselves")
         self._params = {name: _Param(**fields) for name, fields in params.items()}
         self._indices, self._stored, self._labels = indices, stored or {}, periods
         self._members: dict[str, Any] = {"t": periods} if periods else {}
@@ -122,7 +123,7 @@ class _Data:
             for t, part in zip(periods, _by_period(name, value, periods), strict=True):
                 table[(*key, t) if key else t] = settle(name, (*key, t), part)
         if name == "dt" and name not in self._given:
-            _check_spacing(next(filter(None, self._stamps.values()), []), table[1])
+            _check_spacing(next(filter(None, self._stamps.values()), []), float(table[1]))
         return table if param.over else table[()]
 
     def _stated(self, index: str) -> list[str] | None:

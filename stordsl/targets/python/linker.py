@@ -53,7 +53,9 @@ def linked(source: str, library: str) -> Linked:
         if isinstance(found := offered[name], Definition):
             pending |= (found.needs & offered.keys()) - needed
     parts = [part for name, part in offered.items() if name in needed]
-    helpers = (part.text for part in parts if isinstance(part, Definition))
+    texts = (part.text for part in parts if isinstance(part, Definition))
+    # Constants and classes first, since a function's annotations may read them.
+    helpers = sorted(texts, key=lambda text: text.startswith(("def ", "@")))
     return Linked(_import_lines(x for x in parts if isinstance(x, Import)), "\n\n\n".join(helpers))
 
 

@@ -93,9 +93,8 @@ class Plan:
         always, cyclic = self._model.requirements, self._cyclic.requirements
         steps = [Step(requirement=x, when="" if x in cyclic else "not cyclic") for x in always]
         steps += [Step(requirement=each, when="cyclic") for each in cyclic if each not in always]
-        for each in self._model.cautions:
-            when = "not cyclic" if self.ignored_if_cyclic & set(names_read(each)) else ""
-            steps.append(Step(requirement=each, is_caution=True, when=when))
+        when = "not cyclic" if self._model.kind == "storage" else ""  # they speak of the start
+        steps += [Step(requirement=x, is_caution=True, when=when) for x in self._model.cautions]
         return [x for x in steps if conditions.tidied(_condition(x)) != e.TRUE]
 
     def _finding(self, name: str, pending: tuple[str, ...] = ()) -> Iterator[Step]:

@@ -4,11 +4,11 @@ import json
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
 import stordsl
-from stordsl.solving.drivers.generated import load
 
 TARGETS = ["pyomo", "pulp", "linopy"]
 # For tests whose linopy run costs a second each, and adds little to the quick ones.
@@ -44,7 +44,9 @@ def module(definition, target, **options):
     text = (
         stordsl.generate(definition, target, **options) if options else source(definition, target)
     )
-    return load(text)
+    loaded = ModuleType("generated")
+    exec(compile(text, "<generated>", "exec"), vars(loaded))
+    return loaded
 
 
 def run(generated, capfd, *arguments, data=None):

@@ -161,6 +161,11 @@ def test_periods_that_run_backwards_are_refused(periods, target):
         )
 
 
+def test_a_misspelt_keyword_is_not_taken_for_an_index():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'quote'"):
+        module(spec("Tiered"), "pulp").add_storage(Host("pulp").model, "u", [1], size=[1], quote=1)
+
+
 @SLOW_LINOPY
 def test_a_curve_in_a_storage(target):
     storage = spec_from_text("""storage S { index k  param x_at[k]  param y_at[k] = [0, 1, 5]

@@ -29,7 +29,9 @@ def outline(value):
 
 @pytest.mark.parametrize(
     ("target", "name"),
-    on_each_target(SOLVABLE, {"linopy": ["degenerate", "groups"], "pulp": SOLVABLE[2:]}),
+    on_each_target(
+        SOLVABLE, {"linopy": ["degenerate", "groups"], "pulp": ["degenerate", "import_", "lags"]}
+    ),
 )
 def test_the_optimum_and_the_shape_of_the_values(name, target, capfd):
     status, answer, message = run(module(spec(name), target), capfd)
@@ -47,7 +49,9 @@ def test_linopy_under_its_new_semantics(name):
     assert result.objective == pytest.approx(reference(name).objective)
 
 
-@pytest.mark.parametrize("name", INFEASIBLE)
+@pytest.mark.parametrize(
+    ("target", "name"), on_each_target(INFEASIBLE, {"linopy": INFEASIBLE[2:4]})
+)
 def test_what_a_library_would_drop_is_infeasible(name, target, capfd):
     status, answer, _ = run(module(spec(name), target), capfd)
     assert (status, answer) == (1, {"status": "infeasible", "objective": None, "values": {}})

@@ -57,6 +57,18 @@ def test_a_huge_product_of_params_is_refused(data, target):
     add_storage(Host(target).model, "u", range(2), a=0, b=1e8)  # no row holds it
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_start_outside_the_range_of_a_tight_storage_gets_a_warning():
+    low = spec_from_text(
+        "storage S extends TO { param start: MWh = 0  replace initial level = start }"
+    )
+    add_storage, sizes = module(low, "pulp").add_storage, {"level_max": 2, "charge_max": 1}
+    add_storage(Host("pulp").model, "u", [1], **sizes)
+    add_storage(Host("pulp").model, "u", [1], level_min=1, cyclic=True, **sizes)
+    with pytest.warns(UserWarning, match="starts outside the range"):
+        add_storage(Host("pulp").model, "u", [1], level_min=1, **sizes)
+
+
 def test_generate_says_that_a_tight_storage_fell_back(caplog):
     with caplog.at_level(logging.WARNING):
         text = stordsl.generate("TO+Inflow", "pyomo")

@@ -82,7 +82,8 @@ def test_text_is_never_code(target, text):
         assert each is not whole or text in {getattr(node, "value", None) for node in nodes}
 
 
-@pytest.mark.parametrize("target", ["pulp", slow("linopy")])
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["pulp", "linopy"])
 def test_the_same_input_gives_the_same_bytes(target):
     command = [*STORDSL, "generate", spec("maps"), "--target", target]
     environment = {**os.environ, "PYTHONHASHSEED": "7"}

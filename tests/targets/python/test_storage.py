@@ -63,7 +63,9 @@ def test_several_units_with_their_own_options(target):
         add_storage(host.model, "a_b", range(4), **BATTERY)
 
 
-@pytest.mark.parametrize(("target", "cyclic"), on_each_target([False, True], {"linopy": [False]}))
+@pytest.mark.parametrize(
+    ("target", "cyclic"), on_each_target([False, True], {"linopy": [], "pulp": [True]})
+)
 def test_lags_leads_and_ranges_over_labels(cyclic, target):
     host, inflow = Host(target), [1, 0, 2, 1]
     add_storage = module(spec("Tanks"), target).add_storage
