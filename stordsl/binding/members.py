@@ -28,10 +28,15 @@ def calendar_of(index: str, model: Model, given: Mapping[str, Value]) -> e.Calen
 def numbered(
     index: str, model: Model, given: Mapping[str, Value], repeats: Repeats
 ) -> tuple[str, ...] | None:
-    """1, 2, ... for the first list over `index` that is in effect. Data's come first."""
+    """1, 2, ... for the first list over `index` that is in effect. Data's come first.
+
+    Where single numbers have replaced all the lists, a default still tells the length.
+    """
     over = [each for each in model.params if index in each.indices]
-    for param in sorted(over, key=lambda each: each.name not in given):
-        if (length := _length(index, param, given.get(param.name), repeats)) is not None:
+    in_effect = [(each, given.get(each.name)) for each in over]
+    in_effect.sort(key=lambda pair: pair[1] is None)
+    for param, value in (*in_effect, *((each, None) for each in over)):
+        if (length := _length(index, param, value, repeats)) is not None:
             return tuple(str(number + 1) for number in range(length))
     return None
 

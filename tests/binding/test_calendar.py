@@ -89,7 +89,11 @@ def test_the_functions(value, data, x, backend):
 
 @pytest.mark.parametrize(
     ("data", "x"),
-    [({}, {"1": 177, "2": 255}), ({"n": 2, "a": [1, 2, 3]}, {"1": 123, "2": 231, "3": 312})],
+    [
+        ({}, {"1": 177, "2": 255}),
+        ({"a": 1}, {"1": 111, "2": 211}),
+        ({"n": 2, "a": [1, 2, 3]}, {"1": 123, "2": 231, "3": 312}),
+    ],
 )
 def test_lists_number_the_members(data, x, backend):
     body = """index k  param n = 1  param a[k] = repeat([5, 7], n)  var x[k]  minimize y: 0
