@@ -6,6 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -17,7 +18,7 @@ quick = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=200,
+    max_examples=50,
     suppress_health_check=[HealthCheck.too_slow],
 )
 # Decimal mark and thousands separator.
@@ -99,8 +100,11 @@ def is_sound(data):
     return True
 
 
+MANGLED = mangled(saved().map(lambda sample: sample[1]) | st.sampled_from(TABLES))
+
+
 @quick
-@given(mangled(saved().map(lambda sample: sample[1]) | st.sampled_from(TABLES)))
+@given(MANGLED)
 def test_a_mangled_table_gives_a_result_or_a_refusal(raw):
     write("demand.csv", raw)
     assert all(map(is_sound, [price(raw), price(raw, "price"), "p.csv", "demand.csv"]))
@@ -117,3 +121,23 @@ def test_mangled_json_gives_a_result_or_a_refusal(raw):
 def test_a_mangled_workbook_gives_a_result_or_a_refusal(start, piece):
     raw = Path(workbook("b.xlsx", S=[["price"], [1.5]])).read_bytes()
     assert is_sound(write("b.xlsx", raw[:start] + piece + raw[start + len(piece) :]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("test", "samples"),
+    [
+        (test_any_form_reads_back_the_same, saved()),
+        (test_a_bad_cell_is_refused_at_its_line_in_any_form, saved(spoil=True)),
+        (test_a_mangled_table_gives_a_result_or_a_refusal, MANGLED),
+        (test_mangled_json_gives_a_result_or_a_refusal, mangled(st.just(JSON))),
+    ],
+    ids=["forms", "bad cells", "tables", "json"],
+)
+def test_with_more_examples(test, samples):
+    @settings(quick, max_examples=400)
+    @given(samples)
+    def run(sample):
+        test.hypothesis.inner_test(sample)
+
+    run()

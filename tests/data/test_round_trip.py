@@ -18,6 +18,7 @@ from tests.data.support import MODEL, workbook, write
 ZONES = ["UTC", "Europe/Berlin", "America/Chicago", "Australia/Sydney"]
 # Two ordinary days, and the eves of clock changes.
 DAYS = ["2024-01-20", "2024-07-20", "2024-03-30", "2024-10-26", "2024-03-09", "2024-11-02"]
+SEEDS = [*range(25), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(25, 300))]
 TOLD = ["offset", "unix", "header", "option"]
 
 
@@ -96,7 +97,7 @@ def some_start(rng):
     return day + timedelta(hours=rng.randrange(12, 22))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_series_reads_back_the_same(seed):
     rng = random.Random(seed)
     minutes = rng.choice([60, 30, 15])
@@ -107,7 +108,7 @@ def test_a_series_reads_back_the_same(seed):
     assert set(dataset.timeline.hours.tolist()) == {minutes / 60}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_two_series_pair_at_the_same_instants_or_say_so(seed):
     rng = random.Random(seed)
     start, hows = some_start(rng), rng.choice([TOLD, [*TOLD, "untold", "untold"]])
