@@ -17,7 +17,6 @@ WAYS = {
     "BO, LP": ["--storage", "BO", "--relax"],
     "TO, LP": ["--storage", "TO", "--relax"],
     "Pozo": ["--storage", "Pozo"],
-    "TO, repaired": ["--storage", "TO", "--repair"],
 }
 HEADER = ["status", "objective", "bound", "seconds", "nodes", "simultaneous", "charge x discharge"]
 
@@ -49,7 +48,7 @@ def main() -> None:
     if given.grid:
         studies.append(("network", "fleet", ["--data", given.grid]))
     for case, unit, data in studies:
-        words = [case, *data, "--time-limit", given.time_limit]
+        words = [case, *data, "--method", "mip", "--time-limit", given.time_limit]
         rows = [[way, *row([*words, *more], unit)] for way, more in WAYS.items()]
         print_table([f"`{case}`", *HEADER], rows)
 
