@@ -10,5 +10,6 @@ from tests.support import ROOT
 RANDOM = [replace(spec_from_text(random_case(seed)), name=f"seed{seed}") for seed in range(16)]
 
 test_bundled_cases = spec_tests("uc", "uc_reserves", "tep", "tep_operation", "arbitrage", "network")
+test_cases_for_users_files = spec_tests("site", "stacking", "sizing", "seasonal")
 test_unusual_specs = spec_tests(ROOT / "tests" / "specs")
 test_random_specs = spec_tests(*RANDOM)

@@ -13,7 +13,7 @@ from tests.support import STORDSL, command, command_json, write
 
 def test_list_has_a_line_for_each_bundled_spec():
     firsts = {line.split()[0] for line in command("list").stdout.splitlines() if line}
-    assert firsts - {"Storages", "Cases"} == {spec.name for spec in bundled_specs()}
+    assert firsts - {"Storages", "Features,", "Cases"} == {spec.name for spec in bundled_specs()}
 
 
 def test_show_is_the_start_of_a_new_variant():
