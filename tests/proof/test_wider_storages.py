@@ -130,6 +130,14 @@ def test_physics_from_the_menu_to_pyomo():
     assert stordsl.verify("tight.stor").status == "proved"
 
 
+def test_a_tight_storage_with_other_physics_is_tightened_again():
+    write("mine.stor", "feature Drip { add balance[t]: -0.5 [MW] * dt[t] }")
+    before = stordsl.verify("TO+mine.stor#Drip")
+    assert before.hull == "refuted" and "rows of 'BO'" in before.notes[0]
+    result = stordsl.tighten("TO+mine.stor#Drip", output="tight.stor")
+    assert check(result, "BO with Drip", UNIT) > 0
+
+
 SHARES = """storage Shares {
   index k  param cap[k]  param flow_max  require cap[k] >= 0 and flow_max >= 0
   var x[k,t] >= 0, <= cap[k]  binary on[t]

@@ -18,6 +18,7 @@ from stordsl.proof.period.views import AT_BEFORE, LATER
 
 def of_specs(spec: ir.Model, base: ir.Model, fixed: Fixed) -> Iterator[str]:
     """The models are as they were compiled."""
+    yield from spec.notes
     if fixed.values:
         given = (f"{label_as_written(name)} = {shown(x)}" for name, x in fixed.values.items())
         yield f"The claims are only for {', '.join(given)}."

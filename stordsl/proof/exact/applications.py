@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import floor, isfinite
 
+from stordsl.ir.functions import WHOLE_WITHIN
 from stordsl.proof.exact.conditions import TRUE, Condition, all_of, any_of, compared
 from stordsl.proof.exact.polynomials import ONE, Poly, Ratio
 
@@ -17,6 +18,7 @@ PINNED_DOWN = ("min", "max")  # the facts of the others only bound them
 
 LARGEST_EXPONENT = 64  # that is worked out exactly
 _MOST_REMAINDERS = 24  # that are listed one by one
+_NEARLY = Fraction(repr(WHOLE_WITHIN))  # by this much a number may fall short of its floor
 _NEAR_ZERO = range(-1, 3)  # the whole numbers between which a floor is known not to lie
 
 
@@ -62,7 +64,7 @@ class Application:
         if self.function == POWER:
             return _power(*values)
         if self.function == FLOOR:
-            return Fraction(floor(values[0]))
+            return Fraction(floor(values[0] + _NEARLY))
         dividend, divisor = map(floor, values) if self.function == WHOLE_MOD else values
         return Fraction(dividend % divisor if divisor else 0)
 
@@ -90,7 +92,7 @@ def _power_facts(power: Ratio, base: Ratio, exponent: Ratio) -> Condition:
 
 
 def _floor_facts(whole: Ratio, number: Ratio) -> Condition:
-    one = Ratio(ONE)
+    one, number = Ratio(ONE), number + Ratio.number(_NEARLY)
     steps = (whole - Ratio.number(each) for each in _NEAR_ZERO)
     apart = (any_of([compared(step, "<="), compared(step - one, ">=")]) for step in steps)
     return all_of([compared(number - whole, ">="), compared(number - whole - one, "<"), *apart])
