@@ -138,6 +138,14 @@ def test_a_tight_storage_with_other_physics_is_tightened_again():
     assert check(result, "BO with Drip", UNIT) > 0
 
 
+def test_a_conversion_is_written_as_a_number_with_its_unit():
+    body = """param size: kWh  param top: MW  require size >= 0 and top >= 0  binary on[t]
+      var x[t]: MW >= 0  constraint a[t]: x[t] <= top * on[t]
+      constraint b[t]: x[t] * dt[t] <= size"""
+    text = tightened(f"storage S {{ {body} }}").text
+    assert "0.001 [MW/kW] * size" in text and "one_" not in text
+
+
 SHARES = """storage Shares {
   index k  param cap[k]  param flow_max  require cap[k] >= 0 and flow_max >= 0
   var x[k,t] >= 0, <= cap[k]  binary on[t]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr, fresh_name
+from stordsl.ir.units import Unit
 from stordsl.language.syntax import Drop, Replace
 from stordsl.proof.derive.facets import ParamCase, TightRow
 from stordsl.proof.derive.lifting import word_for
@@ -50,13 +51,17 @@ class SpecWriter:
             else:
                 new.append(constraint)
         ordered = sorted(changes.values(), key=lambda change: not isinstance(change, Drop))
-        used = {name for each in (*self._lets, *ordered, *new) for name in ir.names_read(each)}
+        units = {name: unit for unit, name in self._writer.coefficients.ones.items()}
+        lets, ordered, new = (
+            [_spelled(x, units) for x in each] for each in (self._lets, ordered, new)
+        )
+        used = {name for each in (*lets, *ordered, *new) for name in ir.names_read(each)}
         ones = [
             ir.Param(name=name, unit=unit, default=e.Number(1.0), derived=True)
-            for unit, name in self._writer.coefficients.ones.items()
+            for name, unit in units.items()
             if name in used
         ]
-        return [list(map(_spelled, each)) for each in ([*ones, *self._lets], ordered, new)]
+        return [[*ones, *lets], ordered, new]
 
     def _shortened(self, lost: Sequence[TightRow]) -> Iterator[tuple[str, ir.Statement]]:
         gone = [entry.inherited for entry in lost if entry.inherited]
@@ -148,14 +153,28 @@ class SpecWriter:
                 coefficients.name(ratio, name + "[t]" * timed)
 
 
-def _spelled(statement: ir.Statement) -> ir.Statement:
-    """With members and clocks as a spec writes them."""
+def _spelled(statement: ir.Statement, ones: Mapping[str, Unit]) -> ir.Statement:
+    """With members, clocks and the units of numbers as a spec writes them."""
 
     def spell(expr: Expr) -> Expr:
         if isinstance(expr, e.Ref) and expr.name.startswith(CLOCK):
             return e.Ref(expr.name.removesuffix(AT_NOW))
-        return e.rebuild(expr, spell)
+        expr = e.rebuild(expr, spell)
+        return _with_unit(expr, ones) if isinstance(expr, e.Product) else expr
 
     if isinstance(statement, Replace):
-        return Replace(statement=_spelled(statement.statement))
+        return Replace(statement=_spelled(statement.statement, ones))
     return ir.rewritten(statement, lambda expr: spell(as_written(expr)))
+
+
+def _with_unit(product: e.Product, ones: Mapping[str, Unit]) -> Expr:
+    """`1000 [kW/MW] * x` for `1000 * one_kW_per_MW * x`, which reads as a wrong conversion."""
+    number, *rest = zip(product.factors, product.divides, strict=True)
+    for place, (factor, divides) in enumerate(rest):
+        is_one = isinstance(factor, e.Ref) and factor.name in ones and not divides
+        if is_one and isinstance(number[0], e.Number) and not number[0].unit:
+            assert isinstance(factor, e.Ref)
+            head = replace(number[0], unit=ones[factor.name]), False
+            factors, signs = zip(head, *rest[:place], *rest[place + 1 :], strict=True)
+            return e.Product(factors, signs) if len(factors) > 1 else head[0]
+    return product
