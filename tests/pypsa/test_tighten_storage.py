@@ -65,6 +65,7 @@ def test_units_are_picked_by_name_and_the_binary_is_among_the_results():
     [
         {"max_hours": np.inf},
         {"efficiency_store": 1.2, "efficiency_dispatch": 0.5},
+        {"standing_loss": 0.5, "state_of_charge_initial": 10},
         {"standing_loss": 1.0},
         {"standing_loss": -0.1},
         {"state_of_charge_initial": -3},

@@ -105,6 +105,20 @@ def test_a_row_waits_for_the_period_or_group_that_it_names():
     assert values["battery.level"][4] == pytest.approx(2)
 
 
+def test_a_range_back_from_last_reads_the_kept_periods():
+    body = TANK + "constraint end: sum(t in last-2..last: buy[t]) >= 4"
+    result = solve(body, data={"need": [1] * 6}, ahead=2, keep=1)
+    assert result.values["buy"] == pytest.approx([2, 0, 2, 0, 2, 2])
+
+
+def test_a_step_may_have_a_term_that_the_whole_case_lacks():
+    body = TANK + "constraint c: buy[1] + sum(t where t == last and t < 5: buy[t]) <= 2.5"
+    data = {"need": [1, 1, 2, 1, 1, 1]}
+    assert solve(body, data=data).status == "optimal"
+    (note,) = solve(body, data=data, ahead=1, keep=1).notes
+    assert note == "step 3, which plans periods 3 to 3, is infeasible"
+
+
 def test_a_step_is_no_larger_for_the_periods_before_it(monkeypatch):
     programs = spy(monkeypatch)
     body = """
