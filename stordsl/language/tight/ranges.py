@@ -88,7 +88,7 @@ def _with_factor(expr: Expr, old: Expr, new: Expr) -> Expr:
 
 def _limits(param: e.Ref, readers: Iterable[ir.Statement]) -> tuple[Expr, Expr] | None:
     """`low` and `high`, if all that is said of the param is `require low <= param <= high`."""
-    found = set()
+    found: set[Expr] = set()
     for each in readers:
         if not isinstance(each, ir.Requirement):
             return None
