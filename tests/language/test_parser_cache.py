@@ -30,6 +30,7 @@ def test_kept_tables_give_the_same_parser(folder):
     assert kept.stat().st_mtime_ns == written
 
 
+@pytest.mark.slow
 def test_broken_tables_are_rebuilt(folder):
     first = new_run()
     (kept,) = folder.glob("*.pickle")
@@ -38,6 +39,7 @@ def test_broken_tables_are_rebuilt(folder):
     assert kept.stat().st_size > 1000
 
 
+@pytest.mark.slow
 def test_tables_that_another_process_is_writing_are_left_alone(folder):
     first = new_run()
     (kept,) = folder.glob("*.pickle")

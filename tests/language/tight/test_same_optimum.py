@@ -32,7 +32,7 @@ def check(tight, basic, seeds, before=""):
 
 @pytest.mark.parametrize("name", TIGHT)
 @pytest.mark.parametrize(
-    "seeds", [range(3), pytest.param(range(3, 40), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(2), pytest.param(range(2, 40), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_a_bundled_tight_storage(name, seeds):
     check(name, stordsl.load(name).tightens.name, seeds)
