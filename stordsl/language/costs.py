@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
-from stordsl.ir.model import names_read
+from stordsl.ir.model import expressions_of, names_read
 from stordsl.language.draft import Draft
 from stordsl.language.ordering import reachable
 
@@ -19,6 +19,15 @@ def add_costs(draft: Draft) -> None:
         return
     read = reachable(draft, {name for each in (objective, *costs) for name in names_read(each)})
     added = {cost.name: _total(cost) for cost in costs if cost.name not in read}
+    readers = [objective, *costs, *(draft.declared[name] for name in read)]
+    refs = [ref for each in readers for x in expressions_of(each) for ref in e.references(x)]
+    whole = {ref.name for ref in refs if all(isinstance(x, e.IndexVar) for x in ref.subscripts)}
+    draft.notes += (
+        f"'{objective.name}' reads single entries of the cost '{cost.name}', so only those count;"
+        " to count the others too, add their sum"
+        for cost in costs
+        if cost.name in read - whole
+    )
     terms = list(added.values())
     if objective.sense == "maximize":
         terms = [e.Negate(term, at=term.at) for term in terms]

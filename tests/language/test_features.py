@@ -45,6 +45,16 @@ def test_a_cost_counts_once_unless_the_case_weights_it(objective, value):
     assert optimum(FULL + objective, FEATURES) == value
 
 
+def test_a_cost_that_is_read_in_part_gets_a_note():
+    def notes(term):
+        return compile_spec(case(f"{FULL} maximize profit: earned - {term}", FEATURES)).notes
+
+    assert ["single entries of the cost 'battery.paid'" in x for x in notes("battery.paid[1]")] == [
+        True
+    ]
+    assert notes("sum(t: battery.paid[t])") == ()
+
+
 def test_money_is_the_unit_of_the_objective():
     priced = FULL.replace("charge_max = 5", "charge_max = 5, toll = 0.002 [EUR/kWh]")
     trial = case(priced + "maximize profit: earned", FEATURES)

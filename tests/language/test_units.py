@@ -42,6 +42,8 @@ def test_factor(source, target, size):
         ("1", "if(0 <= small <= big, 1, 2)", 1),
         ("1", 'sum(t where clock("hour") >= wait: p[t])', 7),
         ("1", "4^(30 [min])", 2),
+        ("1", "4^(dt[1] / wait * 1 [1])", 2),
+        ("1", "4^(dt[1] / wait) + small / big", 2.25),
     ],
 )
 def test_a_value_is_in_its_declared_unit(unit, expression, value):
@@ -70,7 +72,8 @@ def test_arguments_lists_and_a_start_are_converted():
         ("x == by_hand", "count twice"),
         ("x * wait / 60 <= x * dt[1]", "count twice"),
         ("x + big + 5 <= 0", "could be in kW or in MW"),
-        ("x * 1 [EUR/kW] <= 1 [USD]", "only powers, energies and times"),
+        ("x * 1 [EUR/kW] <= 1 [USD]", "only W to TW"),
+        ("p[1] <= 0.5 [1/h]", "leave out the unit"),
     ],
 )
 def test_what_cannot_be_converted_safely_is_refused(row, words):
@@ -83,6 +86,12 @@ def test_a_spec_that_converts_nothing_keeps_its_numbers_and_gets_a_note():
     result = solve(f"{DATA} var x: kW constraint c: x / big <= 0.5 maximize o: x")
     assert result.objective == pytest.approx(1)
     assert any("'0.5' counts in kW/MW" in note for note in result.notes)
+
+
+def test_an_exponent_that_is_left_as_it_is_gets_a_note():
+    result = solve(f"{DATA} var x >= 2^(wait / dt[1] / 60) minimize o: x")
+    assert result.objective == pytest.approx(4)
+    assert any("is in min/h and is not converted" in note for note in result.notes)
 
 
 def test_an_objective_in_mixed_prefixes_keeps_its_number_and_gets_a_note():

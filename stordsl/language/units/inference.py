@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import isfinite
 from typing import assert_never
 
-from stordsl.errors import Code, Location
+from stordsl.errors import Code, Location, Problems
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.constants import constant
@@ -148,7 +148,8 @@ class Inference:
                 f"but '{_brief(first)}' {_in_words(target)}"
             )
             if (size := factor(unit, target)) is None:
-                self._report(message, _remedy(target, unit), part.at or first.at)
+                remedy = _remedy(target, unit, isinstance(part, e.Number))
+                self._report(message, remedy, part.at or first.at)
             elif by_hand := self._converted_by_hand(part, float(size), found, target):
                 shown = number(float(max(size, 1 / size)))
                 ratio = target / unit if size > 1 else unit / target
@@ -208,8 +209,7 @@ class Inference:
         return product, total
 
     def _power(self, power: e.Power) -> Measured:
-        if any(isinstance(node, e.Number) and node.unit for node in e.walk(power.exponent)):
-            power = replace(power, exponent=self._exponent(power.exponent))
+        power = replace(power, exponent=self._exponent(power.exponent))
         exponent = constant(power.exponent)
         base, unit = (self._plain_if_it_can_be if exponent is None else self.of)(power.base)
         power = replace(power, base=base)
@@ -224,7 +224,18 @@ class Inference:
         return power, Open.UNKNOWN
 
     def _exponent(self, exponent: Expr) -> Expr:
-        """A time counts in hours there, as `dt[t]` does."""
+        """It may have any unit. A ratio such as h/min is converted; `30 [min]` counts in hours."""
+        if not any(isinstance(node, e.Number) and node.unit for node in e.walk(exponent)):
+            quiet = replace(self.draft, problems=Problems(), notes=[])
+            _, unit = Inference(quiet, self.unknown, self.literal).of(exponent)
+            if not (isinstance(unit, Unit) and factor(unit, NO_UNIT) not in (None, 1)):
+                return exponent
+            if self.literal:
+                self.draft.notes.append(
+                    f"{exponent.at}: the exponent '{_brief(exponent)}' is in {unit} and is not"
+                    " converted; multiply it by '1 [1]' to make it a plain ratio"
+                )
+                return exponent
         exponent, unit = self._plain_if_it_can_be(exponent)
         is_time = isinstance(unit, Unit) and factor(unit, HOURS)
         return converted(exponent, unit, HOURS) if is_time and isinstance(unit, Unit) else exponent
@@ -243,12 +254,14 @@ def _with_hours_settled(found: list[Measured]) -> list[Measured]:
     return [(part, hour if unit is Open.HOUR_OF_DAY else unit) for part, unit in found]
 
 
-def _remedy(expected: Unit, found: Unit) -> str:
+def _remedy(expected: Unit, found: Unit, is_one_number: bool) -> str:
+    known = "only W to TW, Wh to TWh, s, min and h are converted"
+    if is_one_number and expected == NO_UNIT:
+        return "leave out the unit, or see whether the other side lacks one"
+    if is_one_number:
+        return f"give the number in {expected}: {known}"
     if factor(found * HOURS, expected):
         return "a forgotten time step? Multiply it by dt[t]"
     if factor(expected * HOURS, found):
         return "a forgotten time step? Multiply the other by dt[t], or divide this by it"
-    return (
-        "correct the declared units, or add the missing factor with its unit, as in"
-        f" '2 [{expected / found}]'; only powers, energies and times convert by themselves"
-    )
+    return f"correct the declared units, or multiply by a factor in [{expected / found}]: {known}"
