@@ -149,6 +149,9 @@ class _Data:
             lengths += _lengths(value, depth)
         if members := [key for key in dict.fromkeys(keys) if key is not ...]:
             return members
+        for name, param in over.items():  # one number for all keeps the length of its default
+            lengths += _lengths(self._stored.get(name), param.over.index(index))
+            lengths += _lengths(lists.get(name, param.default), param.over.index(index))
         if not lengths:
             raise ValueError(f"{index} has no members: give a list of them in the data")
         return [str(number + 1) for number in range(lengths[0])]
