@@ -48,6 +48,14 @@ class Result:
         """Each constraint's duals, if they were asked for."""
         return json_output.duals_of(self._outcome)
 
+    @cached_property
+    def units(self) -> dict[str, str | None]:
+        return json_output.units_of(self._outcome)
+
+    @cached_property
+    def dual_units(self) -> dict[str, str | None]:
+        return json_output.dual_units_of(self._outcome)
+
     def to_pandas(self, by: str = "t") -> Any:
         """A row for each period, and a column for each entry of `values` and `duals`.
 

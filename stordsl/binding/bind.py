@@ -98,7 +98,10 @@ class _Binder:
             with self._collecting():
                 members = labels_of(name, *source) or numbered(name, *source, self._repeats)
                 if members is None:
-                    remedy = f"give them with --data, as a list or in a table's column '{name}'"
+                    remedy = (
+                        f"give them with --data, as a list or in a table's column '{name}'; or give"
+                        f" a param over '{name}' as a list, such as [5], which numbers them"
+                    )
                     raise error(Code.NO_VALUE, f"index '{name}' has no members", remedy, index.at)
                 self.members[name] = members
         if len(self.members) > known:

@@ -44,11 +44,10 @@ def solved(outcome: Outcome) -> dict[str, Any]:
     if outcome.instance.period_labels is not None:
         answer["periods"] = list(outcome.instance.period_labels)
     answer["values"] = values_of(outcome)
-    units = ((name, outcome.instance.model.symbols[name].unit) for name in answer["values"])
-    answer["units"] = {name: unit and str(unit) for name, unit in units}
+    answer["units"] = units_of(outcome)
     if outcome.duals is not None:
         answer["duals"] = duals_of(outcome)
-        answer["dual_units"] = {each.name: each.unit and str(each.unit) for each in prices(outcome)}
+        answer["dual_units"] = dual_units_of(outcome)
     if outcome.explanation:
         answer["conflict"] = conflict_of(outcome)
     return answer
@@ -56,6 +55,14 @@ def solved(outcome: Outcome) -> dict[str, Any]:
 
 def values_of(outcome: Outcome) -> dict[str, Any]:
     return {x.name: nested(outcome.instance, x.indices, array) for x, array in results(outcome)}
+
+
+def units_of(outcome: Outcome) -> dict[str, str | None]:
+    return {each.name: each.unit and str(each.unit) for each, _ in results(outcome)}
+
+
+def dual_units_of(outcome: Outcome) -> dict[str, str | None]:
+    return {each.name: each.unit and str(each.unit) for each in prices(outcome)}
 
 
 def totals_of_costs(outcome: Outcome) -> dict[str, float]:

@@ -113,3 +113,15 @@ def test_seasonal_takes_a_users_days():
     found = stordsl.solve("seasonal", data=["days.csv", "series.csv"])
     stored = 2 * 0.8
     assert np.isclose(found.objective, 15 * stored + 100 * (2 - 0.7 * stored))
+
+
+def test_limits_that_follow_the_plug_also_limit_a_vehicles_reserves():
+    body = """use car = TOX with Vehicle {
+        level_max = 10, level_init = 5, charge_max = [2, 0], plugged = [1, 0] }
+      maximize y: sum(t: car.reserve_up[t])"""
+    assert optimum(body) == 4
+
+
+def test_a_result_has_the_units_of_its_values_and_duals():
+    found = stordsl.solve("site", duals=True)
+    assert (found.units["peak"], found.dual_units["highest"]) == ("kW", "EUR/kW")
