@@ -74,6 +74,8 @@ class Layers:
             remedy = "list one value for each member"
             if members != in_spec:
                 remedy = f"data gave the members of '{index}', so let it give '{param.name}' too"
+            elif param.owner and not param.timed:
+                remedy += "; for a series, give each member a list of its own: [[...], [...]]"
             raise error(Code.BAD_SHAPE, message, remedy, default.at)
         items: list[Expr | None] = [*default.items] * self.repeats(default)
         if in_spec is None or members == in_spec:

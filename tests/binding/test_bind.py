@@ -169,3 +169,10 @@ def test_an_index_may_have_no_members(backend):
       minimize y: sum(t: x[t])"""
     found = solve(body, backend=backend)
     assert (found.objective, found.values["fleet.level"]) == (3, {})
+
+
+def test_a_flat_series_in_a_fleet_is_shown_the_right_form():
+    body = """index s = ["a", "b"]  param p[t] = [1, 2, 3]  minimize y: 0
+      use fleet[s] = TO { level_max = 1, charge_max = [1, 2, 3] }"""
+    (problem,) = refusal(solve, body)
+    assert (problem.code, "[[...], [...]]" in problem.remedy) == ("E402", True)
