@@ -24,6 +24,7 @@ from stordsl.system.progress import Progress
 # All of these are sizes in the scaled program.
 _LARGEST = 2.0**27  # rounding in a larger value reaches the feasibility tolerance
 _LEAST_OBJECTIVE = 2.0**-4  # below this, the absolute gap counts
+_LEAST_VALUE = 2.0**-7
 _SPECK = 2.0**-43  # what is smaller is rounding
 _MISSED = 1e-4  # the share of a row's size by which it may be missed
 
@@ -34,6 +35,7 @@ def solve_scaled(
     """The solution is in the program's own units, but for its `extension`, which is scaled."""
     started, scaling = time.monotonic(), scaling_of(program)
     solution, is_sound = _run(program, scaling, backend, options)
+    is_sound = is_sound and not _is_overestimated(program, scaling, solution.point)
     is_infeasible = solution.status == "infeasible"
     may_miss_terms = (
         is_infeasible and (abs(scaling.apply(program).entry_values) <= limits.TINY).any()
@@ -104,6 +106,14 @@ def _suits_tolerances(scaled: Program, solution: Solution) -> bool:
     if _SPECK < worth < _LEAST_OBJECTIVE or abs(point).max(initial=0) > _LARGEST:
         return False
     return not _hides_a_need(scaled, point)
+
+
+def _is_overestimated(program: Program, scaling: Scaling, point: Array | None) -> bool:
+    """Whether a variable that was scaled down stays so small that its tolerance is too wide."""
+    if point is None or not (shrunk := scaling.columns > 1).any():
+        return False
+    sizes = Magnitudes(program).by_column(shrunk * point / scaling.columns)
+    return bool(((sizes > np.log2(_SPECK)) & (sizes < np.log2(_LEAST_VALUE))).any())
 
 
 def _hides_a_need(scaled: Program, point: Array) -> bool:

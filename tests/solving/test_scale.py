@@ -121,6 +121,13 @@ def test_limits_and_penalties_that_are_never_reached_do_not_mislead(size, penalt
     assert (result.status, result.objective) == ("optimal", close(expected * size * money))
 
 
+@pytest.mark.parametrize("big", [1e6, 1e8, 1e10])
+def test_a_big_m_is_not_taken_for_a_size(big):
+    result = solve(f"""var x >= 0  var y >= 0  binary on  constraint need: x + y >= 1
+      constraint limit: x <= {big} * on  minimize z: 100 * on + x + 1000 * y""")
+    assert result.objective == close(101)
+
+
 @pytest.mark.parametrize("start", [0, 1e-6, 10])
 def test_a_nearly_empty_start_does_not_hide_a_huge_storage(start):
     empty = {"battery.level_min": 0, "battery.level_init": 0}
