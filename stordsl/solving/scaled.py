@@ -34,23 +34,19 @@ def solve_scaled(
 ) -> tuple[Solution, Scaling]:
     """The solution is in the program's own units, but for its `extension`, which is scaled."""
     started, scaling = time.monotonic(), scaling_of(program)
-    solution, is_sound = _run(program, scaling, backend, options)
-    is_sound = is_sound and not _is_overestimated(program, scaling, solution.point)
-    is_infeasible = solution.status == "infeasible"
-    may_miss_terms = (
-        is_infeasible and (abs(scaling.apply(program).entry_values) <= limits.TINY).any()
-    )
-    if (is_sound and not may_miss_terms) or solution.cut_short:
-        return solution, scaling
-    first = (solution, scaling) if is_sound else None
+    solution = _run(program, scaling, backend, options)
+    is_sound = _suits_tolerances(program, scaling, solution)
+    if not _is_worth_a_second_try(program, scaling, solution, is_sound):
+        return _unless_false(program, scaling, solution), scaling
+    first = solution, scaling
     point = np.zeros(program.columns) if solution.point is None else solution.point
     scaling = scaling_of(program, np.where(abs(point) > _SPECK * scaling.columns, point, 0))
-    solution, is_sound = _run(program, scaling, backend, options.after(time.monotonic() - started))
-    if first and solution.status == "infeasible":
+    solution = _run(program, scaling, backend, options.after(time.monotonic() - started))
+    if is_sound and solution.status == first[0].status == "infeasible":
         return first
-    if not is_sound:
+    if not _suits_tolerances(program, scaling, solution):
         solution = doubted(
-            solution,
+            _unless_false(program, scaling, solution),
             "the model's numbers span too many orders of magnitude",
             "give the real limits and costs in place of huge or tiny ones",
         )
@@ -83,29 +79,44 @@ def _run(
     scaling: Scaling,
     backend: Callable[[AnyProgram, Options], Solution],
     options: Options,
-) -> tuple[Solution, bool]:
+) -> Solution:
     def report(progress: Progress) -> None:
         options.report(replace(progress, best=_times(progress.best, scaling.objective)))
 
-    scaled = scaling.apply(program)
-    if scaled is program:
-        solution = backend(program, options)
-        return solution, _suits_tolerances(program, solution)
-    solution = backend(scaled, replace(options, report=report, scaling=scaling))
-    is_sound = _suits_tolerances(scaled, solution)
-    return rescaled(solution, scaling.columns, scaling.objective), is_sound
+    if scaling.changes_nothing:
+        return backend(program, options)
+    solution = backend(scaling.apply(program), replace(options, report=report, scaling=scaling))
+    return rescaled(solution, scaling.columns, scaling.objective)
 
 
-def _suits_tolerances(scaled: Program, solution: Solution) -> bool:
-    point = solution.point
-    if point is None:
+def _is_worth_a_second_try(
+    program: Program, scaling: Scaling, solution: Solution, is_sound: bool
+) -> bool:
+    if solution.cut_short:
+        return not solution.interrupted and _hides_a_need(program, scaling, solution.point)
+    if solution.status == "infeasible" and is_sound:  # perhaps for want of a dropped term
+        return bool((abs(scaling.apply(program).entry_values) <= limits.TINY).any())
+    return not is_sound or _is_overestimated(program, scaling, solution.point)
+
+
+def _unless_false(program: Program, scaling: Scaling, solution: Solution) -> Solution:
+    """Without a schedule that holds only because the tolerances were too wide."""
+    if not _hides_a_need(program, scaling, solution.point):
+        return solution
+    return replace(solution, status="limit", objective=None, bound=None, point=None, complete=False)
+
+
+def _suits_tolerances(program: Program, scaling: Scaling, solution: Solution) -> bool:
+    if solution.point is None:
+        scaled = scaling.apply(program)
         sides = (scaled.row_lower, -scaled.row_upper, scaled.column_lower, -scaled.column_upper)
         need = max(each.max(initial=0) for each in sides)
         return solution.status != "infeasible" or need <= _LARGEST
-    worth = abs(scaled.cost * point)[abs(point) > limits.TINY].sum()
-    if _SPECK < worth < _LEAST_OBJECTIVE or abs(point).max(initial=0) > _LARGEST:
+    sizes = abs(solution.point) / scaling.columns
+    worth = abs(program.cost * solution.point)[sizes > limits.TINY].sum() / scaling.objective
+    if _SPECK < worth < _LEAST_OBJECTIVE or sizes.max(initial=0) > _LARGEST:
         return False
-    return not _hides_a_need(scaled, point)
+    return not _hides_a_need(program, scaling, solution.point)
 
 
 def _is_overestimated(program: Program, scaling: Scaling, point: Array | None) -> bool:
@@ -116,14 +127,17 @@ def _is_overestimated(program: Program, scaling: Scaling, point: Array | None) -
     return bool(((sizes > np.log2(_SPECK)) & (sizes < np.log2(_LEAST_VALUE))).any())
 
 
-def _hides_a_need(scaled: Program, point: Array) -> bool:
+def _hides_a_need(program: Program, scaling: Scaling, point: Array | None) -> bool:
     """Whether a row is so small in all periods that the tolerance has swallowed its constant."""
-    missed = excess(scaled, point)
-    needs = np.maximum(scaled.row_lower, -scaled.row_upper)
-    hidden = (needs > _SPECK) & (missed > _MISSED * needs) & (missed < 1e-5)
+    if point is None:
+        return False
+    missed = excess(program, point)
+    needs = np.maximum(program.row_lower, -program.row_upper)
+    is_meant = needs > np.minimum(_SPECK * scaling.rows, _LEAST_VALUE)
+    hidden = is_meant & (missed > _MISSED * needs) & (missed < 1e-5 * scaling.rows)
     if not hidden.any():
         return False
-    sizes = Magnitudes(scaled)
+    sizes = Magnitudes(program)
     rows = np.maximum(sizes.of_rows(sizes.by_column(point)), sizes.by_row(np.maximum(needs, 0)))
     return bool((sizes.by_row(missed * hidden) > rows + np.log2(_MISSED)).any())
 

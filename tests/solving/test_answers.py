@@ -13,6 +13,7 @@ from stordsl.solving.backends import highs
 from stordsl.solving.drivers import highs_run
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
+from tests.solving.support import quick_on
 from tests.support import STORDSL, case, command_json, refusal, solve
 
 MARKET = """param need[t]: MW = [1, 5]  param dt[t]: h = [1, 2]
@@ -28,6 +29,7 @@ MARKET = """param need[t]: MW = [1, 5]  param dt[t]: h = [1, 2]
 @pytest.mark.parametrize(
     ("objective", "sign"), [("minimize y: cost", 1), ("maximize y: -cost", -1)]
 )
+@quick_on("highs", "pulp")
 def test_a_dual_is_the_gain_for_a_unit_more_on_the_right(objective, sign, backend):
     assert solve(MARKET + objective, duals=True, backend=backend).duals == {
         "supply": pytest.approx([10 * sign, 60 * sign]),
@@ -65,6 +67,7 @@ def test_a_big_m_never_gives_a_schedule_that_cannot_be_run(big):
         assert result.status == "feasible" or result.objective == pytest.approx(103)
 
 
+@quick_on("highs", "lp")
 def test_a_time_limit_gives_no_made_up_answer(backend):
     result = stordsl.solve("uc_year", time_limit=0, backend=backend)
     assert (result.status, result.objective, result.values) == ("limit", None, {})

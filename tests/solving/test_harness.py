@@ -78,7 +78,7 @@ def test_a_template_that_loses_a_constraint_fails(templates):
 
 def test_a_template_that_does_not_run_fails(templates):
     for path in (templates / "pulp").iterdir():
-        path.write_text(path.read_text().replace("import pulp", "import pulp pulp"))
+        path.write_text(path.read_text().replace("pulp.LpProblem(", "pulp.LpProblem(("))
     comparison = stordsl.compare("uc", backend="highs,pulp")
     assert not comparison.agree
     assert "on pulp did not run" in comparison.failures[0]

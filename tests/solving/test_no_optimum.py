@@ -12,6 +12,7 @@ from stordsl.solving.backends import highs
 from stordsl.solving.diagnosis.iis import find_conflict
 from stordsl.solving.protocol import Options
 from stordsl.tasks.study import Study
+from tests.solving.support import quick_on
 from tests.support import solve
 
 
@@ -19,6 +20,7 @@ def named(result, kind="constraint"):
     return [(x["name"], x["members"], x["period"]) for x in result.conflict if x["kind"] == kind]
 
 
+@quick_on("highs", "pulp")
 def test_too_much_demand_names_supply_and_the_generators(backend):
     result = stordsl.solve("uc", data={"demand": [10, 500]}, backend=backend)
     assert (result.status, result.objective, result.values) == ("infeasible", None, {})
@@ -36,6 +38,7 @@ def test_the_conflict_in_a_long_horizon_is_found_where_it_is():
     assert {each["period"] for each in result.conflict} == {1235}
 
 
+@quick_on("highs", "pulp")
 def test_integrality_alone_can_be_to_blame(backend):
     body = """param need[t] = [4, 1, 5]  var x[t] >= 0  binary on[t]
       constraint range[t]: 3 * on[t] <= x[t] <= 6 * on[t]
@@ -58,6 +61,7 @@ def test_integrality_alone_can_be_to_blame(backend):
         ("integer x constraint c: 2 * x == 1", ["2 x == 1", "x is whole"]),
     ],
 )
+@quick_on("highs", "pulp")
 def test_the_smallest_conflicts(body, texts, backend):
     result = solve(f"{body} minimize y: 0", backend=backend)
     assert [each["text"] for each in result.conflict] == texts
@@ -87,6 +91,7 @@ def test_a_conflict_fails_and_needs_all_its_parts(seed):
 
 
 @pytest.mark.parametrize("kind", ["var", "integer"])
+@quick_on("highs", "pulp")
 def test_unbounded_names_a_variable_that_runs_away(kind, backend):
     body = f"""param price[t] = [-1, 2]  {kind} sold[t] >= 0  var made[t] >= 0  binary on
       constraint c[t]: sold[t] <= made[t] + on  maximize y: sum(t: price[t] * sold[t])"""

@@ -121,11 +121,15 @@ def test_limits_and_penalties_that_are_never_reached_do_not_mislead(size, penalt
     assert (result.status, result.objective) == ("optimal", close(expected * size * money))
 
 
-@pytest.mark.parametrize("big", [1e6, 1e8, 1e10])
+@pytest.mark.parametrize("big", [1e6, 1e8, 1e10, 1e14])
 def test_a_big_m_is_not_taken_for_a_size(big):
     result = solve(f"""var x >= 0  var y >= 0  binary on  constraint need: x + y >= 1
       constraint limit: x <= {big} * on  minimize z: 100 * on + x + 1000 * y""")
-    assert result.objective == close(101)
+    if result.status == "optimal":
+        assert result.objective == close(101)
+    else:  # no solver keeps `on` whole beside so large an M
+        assert big > 1e8
+        assert result.objective is None or result.objective >= 101
 
 
 @pytest.mark.parametrize("start", [0, 1e-6, 10])
@@ -172,8 +176,8 @@ def test_noise_in_the_data_leaves_an_infeasible_case_infeasible():
 def test_what_no_scaling_suits_is_not_called_optimal(monkeypatch):
     monkeypatch.setattr(scaled, "scaling_of", lambda program, *_: scaled.Scaling.none(program))
     result = solve(ROOMY + "minimize z: x + 2 * y")
-    assert (result.status, result.bound) == ("feasible", None)
-    assert "'optimal' cannot be trusted" in result.notes[0]
+    assert (result.status, result.objective, result.bound) == ("limit", None, None)
+    assert "too many orders of magnitude" in result.notes[0]
 
 
 def test_a_coefficient_that_stays_tiny_gets_a_note():

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from tests.solving.support import quick_on
 from tests.support import solve
 
 WINDOW = """param price[t]: EUR/MWh  param size: MWh = 1  param start: MWh
@@ -14,6 +15,7 @@ WINDOW = """param price[t]: EUR/MWh  param size: MWh = 1  param start: MWh
   maximize profit: sum(t: price[t] * (battery.discharge[t] - battery.charge[t]) * dt[t])"""
 
 
+@quick_on("highs", "pulp")
 def test_the_last_level_is_its_limit(backend):
     data = {"price": [100, 40, 100, 10, 100], "start": 5}
     assert solve(WINDOW % "TO", data=data, backend=backend).values["battery.level"][-1] == 1.35

@@ -66,25 +66,25 @@ Bounds
  0 <= v_battery.level(1) <= +inf
  0 <= v_battery.level(2) <= +inf
 
-\ battery.charge[t] in MW
+\ battery.charge[t] in MW: power drawn from the grid
  0 <= v_battery.charge(1) <= +inf
  0 <= v_battery.charge(2) <= +inf
 
-\ battery.discharge[t] in MW
+\ battery.discharge[t] in MW: power fed into the grid
  0 <= v_battery.discharge(1) <= +inf
  0 <= v_battery.discharge(2) <= +inf
 
-\ battery.charging[t]
+\ battery.charging[t]: 1 where it may charge, 0 where it may discharge
  0 <= v_battery.charging(1) <= 1
  0 <= v_battery.charging(2) <= 1
 
-\ output[g,t] in MW
+\ output[g,t] in MW: power generated
  0 <= v_output(base,1) <= +inf
  0 <= v_output(base,2) <= +inf
  0 <= v_output(peaker,1) <= +inf
  0 <= v_output(peaker,2) <= +inf
 
-\ on[g,t]
+\ on[g,t]: 1 where the generator runs
  0 <= v_on(base,1) <= 1
  0 <= v_on(base,2) <= 1
  0 <= v_on(peaker,1) <= 1
