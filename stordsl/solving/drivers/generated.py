@@ -36,7 +36,7 @@ Solver = Callable[[Any, Options], Solution]
 
 def load(source: str, name: str = "generated") -> ModuleType:
     module = ModuleType(name)
-    exec(compile(source, f"<{name}>", "exec"), vars(module))
+    exec(compile(source, f"<{name}>", "exec", dont_inherit=True), vars(module))
     return module
 
 
