@@ -38,6 +38,14 @@ class Unit:
     def power_of(self, name: Unit) -> Fraction:
         return dict(self.powers).get(name.powers[0][0], Fraction(0))
 
+    def shares_a_name_with(self, other: Unit) -> bool:
+        return not dict(self.powers).keys().isdisjoint(dict(other.powers))
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether it is made of powers and times alone, as an energy is."""
+        return bool(self.powers) and all(name in _MULTIPLES for name, _ in self.powers)
+
     def simplified(self) -> Unit:
         """With one name for power and one for time: `ct` for `MW*ct/kW`."""
         chosen: dict[str, str] = {}

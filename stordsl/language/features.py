@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from stordsl.errors import Code, Location, Problems
-from stordsl.ir.expressions import references
+from stordsl.ir.expressions import walk
 from stordsl.ir.model import Statement, expressions_of
 from stordsl.language.inheritance import Slot, describe, slot_of
 from stordsl.language.syntax import Addition, Drop, Replace, Spec
@@ -50,11 +50,14 @@ def applications(spec: Spec | None) -> Iterator[tuple[Spec, Spec]]:
 
 
 def places_in_features(spec: Spec) -> dict[Location | None, tuple[str, str]]:
-    """For each place where a feature uses a name: the names of the feature and of its base."""
-    places = {}
-    for feature, base in applications(spec):
-        for written in feature.statements:
-            statement = written.statement if isinstance(written, Replace) else written
-            read = (ref.at for expr in expressions_of(statement) for ref in references(expr))
-            places.update(dict.fromkeys([statement.at, *read], (feature.name, base.name)))
+    """For each place in the text of a feature: the names of the feature and of its base."""
+    return {at: (x.name, base.name) for x, base in applications(spec) for at in places_in(x)}
+
+
+def places_in(feature: Spec) -> set[Location]:
+    places = set[Location]()
+    for written in feature.statements:
+        statement = written.statement if isinstance(written, Replace) else written
+        nodes = (node.at for expr in expressions_of(statement) for node in walk(expr))
+        places.update(filter(None, (written.at, statement.at, *nodes)))
     return places

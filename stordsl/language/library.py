@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -23,7 +23,9 @@ from stordsl.errors import (
 from stordsl.ir.expressions import Ref
 from stordsl.language.combining import defined, with_features
 from stordsl.language.compiler import check_spec
+from stordsl.language.features import places_in
 from stordsl.language.parser import parse
+from stordsl.language.resolving.declarations import declare
 from stordsl.language.syntax import Definition, Import, Replace, Spec, SpecKind, Use
 from stordsl.system import resources
 from stordsl.system.textfile import read_text
@@ -55,9 +57,28 @@ def load_spec(reference: str | Path) -> Spec:
     problems = Problems()
     spec = with_features(base, features, problems)
     problems.found += check_spec(spec) if spec else []
+    _name_storages_that_fit(problems, features)
     problems.raise_any()
     assert spec
     return spec
+
+
+def _name_storages_that_fit(problems: Problems, features: Iterable[Spec]) -> None:
+    """Where a feature fits some storage, a name that its base lacks is no slip of the pen."""
+    lacking = {each.at for each in problems.found if each.code == Code.FEATURE_LACKS_NAME.text}
+    for feature in features if lacking else ():
+        places = lacking & places_in(feature)
+        if fitting := places and [x.name for x in bundled_specs() if _fits(feature, x)]:
+            remedy = f"apply it to a storage that has it, such as {listed(fitting, 30)}"
+            problems.found = [
+                replace(each, remedy=remedy) if each.at in places else each
+                for each in problems.found
+            ]
+
+
+def _fits(feature: Spec, base: Spec) -> bool:
+    spec = with_features(base, [feature], Problems()) if base.kind == "storage" else None
+    return bool(spec and not declare(spec, {}).problems.found)
 
 
 def _parts(text: str) -> list[str]:
@@ -170,6 +191,7 @@ class _Loader:
         self.text_of = text_of
         self.problems = Problems()
         self.sound = True
+        self.features: set[Spec] = set()  # those that were applied
         self.files: dict[str, _File] = {}
         self.open_files: list[_File] = []
         self.specs: dict[tuple[_File, str], Spec | None] = {}
@@ -196,6 +218,7 @@ class _Loader:
             if spec is specs[-1] or spec.kind == "storage" or spec not in bases or not problems:
                 self.problems.found += problems
                 whole.append(spec)
+        _name_storages_that_fit(self.problems, self.features)
         self.problems.raise_any()
         return whole
 
@@ -288,6 +311,7 @@ class _Loader:
         found = [self._find(file, each, "feature") for each in features]
         if base is None or None in found:
             return None
+        self.features.update(filter(None, found))
         return with_features(base, list(filter(None, found)), self.problems)
 
     def _find(

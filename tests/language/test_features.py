@@ -45,14 +45,51 @@ def test_a_cost_counts_once_unless_the_case_weights_it(objective, value):
     assert optimum(FULL + objective, FEATURES) == value
 
 
-def test_a_cost_that_is_read_in_part_gets_a_note():
-    def notes(term):
-        return compile_spec(case(f"{FULL} maximize profit: earned - {term}", FEATURES)).notes
+@pytest.mark.parametrize(
+    ("term", "notes"),
+    [
+        ("battery.paid[1]", 1),
+        ("sum(t where price[t] > 0: battery.paid[t])", 1),
+        ("sum(k in 1 .. 2: battery.paid[k])", 1),
+        ("twice[1]", 1),
+        ("sum(t: twice[t])", 0),
+        ("sum(t: battery.paid[t])", 0),
+        ("sum(d: sum(t where day[t] == d: battery.paid[t]))", 0),
+    ],
+)
+def test_a_cost_that_is_read_in_part_gets_a_note(term, notes):
+    more = 'index d  param day[t] in d = calendar("day")  let twice[t] = 2 * battery.paid[t]'
+    found = compile_spec(case(f"{FULL} {more} maximize profit: earned - {term}", FEATURES)).notes
+    assert ["single entries of the cost 'battery.paid'" in x for x in found] == [True] * notes
 
-    assert ["single entries of the cost 'battery.paid'" in x for x in notes("battery.paid[1]")] == [
-        True
-    ]
-    assert notes("sum(t: battery.paid[t])") == ()
+
+WAY_OUT = "+ 0 * sum(t: battery.paid[t])"
+
+
+def test_a_cost_that_may_count_twice_gets_a_note_with_the_way_out():
+    body = f"""{FULL} let net = earned - sum(t: battery.paid[t])
+      var z: EUR  constraint epigraph: z <= net  maximize profit: z"""
+    (note,) = solve(body, FEATURES).notes
+    assert all(words in note for words in ("'epigraph'", "count twice", WAY_OUT))
+    mended = solve(body + WAY_OUT, FEATURES)
+    assert (mended.objective, list(mended.notes)) == (pytest.approx(50 - 20 - 3), [])
+
+
+def test_a_cost_that_is_added_to_a_power_gets_a_note_with_the_way_out():
+    body = f"""{FULL.replace(", Rent", "")}
+      var peak: MW  constraint c: peak >= 5 - battery.discharge[1]  minimize o: peak"""
+    (note,) = solve(body, FEATURES).notes
+    assert all(words in note for words in ("in MW, not in money", WAY_OUT))
+    mended = solve(body + WAY_OUT, FEATURES)
+    assert (mended.objective, list(mended.notes)) == (pytest.approx(0), [])
+
+
+def test_a_feature_that_does_not_fit_names_the_storages_that_it_fits():
+    by_sum = refusal(stordsl.load, "TI+DailyCycles")
+    by_use = refusal(case, "use u = TI with DailyCycles minimize o: 0")
+    for problem in (*by_sum, *by_use):
+        assert "'TO'" in problem.remedy
+        assert not any(words in problem.remedy for words in ("did you mean", "'TI'"))
 
 
 def test_money_is_the_unit_of_the_objective():

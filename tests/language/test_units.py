@@ -44,6 +44,9 @@ def test_factor(source, target, size):
         ("1", "4^(30 [min])", 2),
         ("1", "4^(dt[1] / wait * 1 [1])", 2),
         ("1", "4^(dt[1] / wait) + small / big", 2.25),
+        ("1", "4^(1 + dt[1] / wait) + small / big", 8.25),
+        ("MW", "max(small, 0) * (1 + 1)", 1),
+        ("EUR", "(1 [EUR/kW] + 2) * big", 6000),
     ],
 )
 def test_a_value_is_in_its_declared_unit(unit, expression, value):
@@ -72,6 +75,10 @@ def test_arguments_lists_and_a_start_are_converted():
         ("x == by_hand", "count twice"),
         ("x * wait / 60 <= x * dt[1]", "count twice"),
         ("x + big + 5 <= 0", "could be in kW or in MW"),
+        ("big <= x + 5", "'5' could be in kW or in MW"),
+        ("x + 5 >= big", "'5 [MW]' or '5 [kW]'"),
+        ("x * dt[1] <= max(big, 2) * dt[1] / 2", "'2' could be in MW or in kW"),
+        ("x <= sum(t: big + 1 / 4)", "'1 / 4 * 1 [kW]' or"),
         ("x * 1 [EUR/kW] <= 1 [USD]", "only W to TW"),
         ("p[1] <= 0.5 [1/h]", "leave out the unit"),
     ],
@@ -82,16 +89,76 @@ def test_what_cannot_be_converted_safely_is_refused(row, words):
     assert words in problem.message + problem.remedy
 
 
-def test_a_spec_that_converts_nothing_keeps_its_numbers_and_gets_a_note():
-    result = solve(f"{DATA} var x: kW constraint c: x / big <= 0.5 maximize o: x")
-    assert result.objective == pytest.approx(1)
-    assert any("'0.5' counts in kW/MW" in note for note in result.notes)
+def charged(limit):
+    return f"""{DATA} use u = TO {{ level_max = 99, charge_max = {limit} }}
+      maximize o: u.charge[1] + u.charge[4]"""
 
 
-def test_an_exponent_that_is_left_as_it_is_gets_a_note():
+@pytest.mark.parametrize(
+    "limit", ["[4, 500 [kW], 0, 500 [kW]]", "if(t > 1, 500 [kW], 4)", "1 * max(small * p[t], 4)"]
+)
+def test_a_bare_number_between_its_neighbours_and_its_place_is_refused(limit):
+    (problem,) = refusal(case, charged(limit))
+    assert (problem.code, problem.message) == ("E310", "'4' could be in kW or in MW")
+    assert "'4 [MW]'" in problem.remedy
+    assert optimum(charged(limit.replace("4", "4 [MW]"))) == (8 if "max" in limit else 4.5)
+
+
+@pytest.mark.parametrize(
+    ("unit", "row", "as_written", "meant", "words", "old", "new"),
+    [
+        ("kW", "x / big <= 0.5", 1, 1000, "1000 times too small", "0.5", "0.5 [1]"),
+        ("MW", "x / small <= 0.5", 250, 0.25, "1000 times too large", "0.5", "0.5 [1]"),
+        ("1", "x <= 4^(dt[1] / wait)", 4 ** (1 / 120), 2, "60 times too", "wait", "wait * 1 [1]"),
+        (
+            "1", "x <= 4^(1 + dt[1] / wait)", 4 ** (121 / 120), 8, "60 times too small",
+            "1 + dt[1] / wait", "(1 + dt[1] / wait) * 1 [1]",
+        ),
+    ],
+)  # fmt: skip
+def test_a_spec_that_converts_nothing_keeps_its_numbers_and_gets_a_note(
+    unit, row, as_written, meant, words, old, new
+):
+    body = f"{DATA} var x: {unit} constraint c: {row} maximize o: x"
+    result = solve(body)
+    assert result.objective == pytest.approx(as_written)
+    assert [words in note and f"{new}'" in note for note in result.notes] == [True]
+    mended = solve(body.replace(row, row.replace(old, new)))
+    assert (mended.objective, list(mended.notes)) == (pytest.approx(meant), [])
+
+
+def test_an_exponent_that_is_converted_by_hand_is_left_as_it_is():
     result = solve(f"{DATA} var x >= 2^(wait / dt[1] / 60) minimize o: x")
-    assert result.objective == pytest.approx(4)
-    assert any("is in min/h and is not converted" in note for note in result.notes)
+    assert (result.objective, list(result.notes)) == (pytest.approx(4), [])
+
+
+def test_a_feature_converts_and_leaves_its_base_as_it_is():
+    before = """storage Old extends BO {
+        param size: kWh = 1  constraint per_mille[t]: level[t] / size <= 8 }
+      feature Half { param tau: min = 60  param room: kW = 4000
+        add balance[t]: (0.5^(dt[t] / tau) - 1) * level[t-1]
+        constraint share[t]: charge[t] / room <= 0.5
+        constraint quantity[t]: charge[t] <= 9 [MW] }"""
+    body = """param dt[t]: h = [1, 1]
+      use u = Old with Half { level_max = 20, level_init = START, charge_max = 10 }
+      maximize o: u.level[last]"""
+    assert optimum(body.replace("START", "0"), before) == 2 / 2 + 2
+    assert optimum(body.replace("START", "16"), before) == 8 / 2 + 2
+
+
+@pytest.mark.parametrize(
+    ("argument", "words"),
+    [
+        ("loss = 0.5 [1/h]", "lost in an hour) as a number with no unit"),
+        ("loss = 1 / wait", "lost in an hour) as a number with no unit"),
+        ("level_min = 18 [GJ]", "in MWh: only W to TW, Wh to TWh"),
+        ("discharge_max = [3000, 4000] [kW]", "'param values[t]: kW = [3, 4]'"),
+    ],
+)
+def test_an_argument_in_a_wrong_unit(argument, words):
+    use = f"use u = BO with SelfDischarge {{ level_max = 9, charge_max = 1, {argument} }}"
+    (problem,) = refusal(case, f"{DATA} {use} minimize o: 0")
+    assert words in problem.remedy
 
 
 def test_an_objective_in_mixed_prefixes_keeps_its_number_and_gets_a_note():

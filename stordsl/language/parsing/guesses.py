@@ -10,6 +10,8 @@ _MOD = "write 'mod(t, 24)' for a remainder; for the time of day, 'clock(\"hour\"
 _MOD += "whatever the periods' length"
 _IF = "write 'if(CONDITION, a, b)' over data, or put 'where CONDITION' before a constraint's ':'"
 _ADD = "the form is 'add NAME[t]: TERM', as in 'add balance[t]: inflow[t] * dt[t]'"
+_UNIT_OF_MANY = "only a number takes a unit: write '[3 [{unit}], 4 [{unit}]]', or put the values "
+_UNIT_OF_MANY += "in a param of their own, as in 'param values[t]: {unit} = [3, 4]'"
 _KNOWN_UNITS = ("MW", "MWh", "EUR", "USD", "GBP", "ct")
 
 
@@ -43,6 +45,8 @@ def remedy_for(tokens: list[Token], place: int, expected: set[str], keyword_type
         keyword_type == "ADD" and token in ("=", "<=", ">=", "==")
     ):
         return _ADD
+    if before in ("]", ")") and token == "[" and same_line and _is_a_unit(following):
+        return _UNIT_OF_MANY.format(unit=rest_of_line[1:].partition("]")[0])
     if before.type == "NUMBER" and token.type == "NAME" and same_line and _is_a_unit(token):
         unit = token + "".join(tokens[place + 1 : place + 3] if following == "/" else ())
         return f"put the unit in square brackets: '{before} [{unit}]'"

@@ -2,32 +2,39 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
 from copy import copy
 from dataclasses import replace
 
-from stordsl.errors import Problems
+from stordsl.errors import Location, Problems
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
 from stordsl.ir.units import MONEY, NO_UNIT, Unit, factor
+from stordsl.language.costs import left_out
 from stordsl.language.draft import Draft
+from stordsl.language.features import places_in_features
 from stordsl.language.syntax import Initial, Spec
 from stordsl.language.units.inference import Inference, Inferred, Open
 
 
 def check_units(draft: Draft, spec: Spec) -> None:
     """Checks its own statements, and what it gives its units, if it names a unit anywhere."""
-    nodes = (n for each in spec.statements for x in expressions_of(each) for n in e.walk(x))
-    has_quantities = any(isinstance(node, e.Number) and node.unit for node in nodes)
+    nodes = [n for each in spec.statements for x in expressions_of(each) for n in e.walk(x)]
+    quantities = {node.at for node in nodes if isinstance(node, e.Number) and node.unit}
     declarations = (each for each in spec.statements if isinstance(each, ir.Declaration))
-    if not (has_quantities or any(each.unit for each in declarations)):
+    if not (quantities or any(each.unit for each in declarations)):
         return
     if money := _money(draft):
+        draft.notes += _money_that_is_none(draft, money)
         _rename_money(draft, money)
-    # Where nothing is converted, every number counts as it is written.
-    first = _Checker(trial := _scratch(draft), literal=not has_quantities)
+    # Where nothing is converted, every number counts as it is written. A feature always converts,
+    # and leaves the reading of its base as it is.
+    in_features = places_in_features(spec).keys()
+    literal = set() if quantities - in_features else {node.at for node in nodes} - in_features
+    first = _Checker(trial := _scratch(draft), literal=literal)
     first.run()
-    if first.infer.literal and first.infer.has_converted:
+    if literal and any(part.at not in in_features for part, _, _ in first.infer.conversions):
         _Checker(trial := _scratch(draft)).run()
     draft.declared, draft.units = trial.declared, trial.units
     draft.requirements, draft.objective = trial.requirements, trial.objective
@@ -73,6 +80,17 @@ def _money(draft: Draft) -> Unit | None:
     return unit.simplified() if isinstance(unit, Unit) else None
 
 
+def _money_that_is_none(draft: Draft, money: Unit) -> Iterator[str]:
+    assert draft.objective
+    for cost in (draft.declared[name] for name in draft.objective.added_costs):
+        if money.is_physical and cost.unit and cost.unit.power_of(MONEY):
+            yield (
+                f"'{draft.objective.name}' is in {money}, not in money, yet the cost '{cost.name}'"
+                f" counts in it, as 1 {money} for each unit of money; give the objective a price in"
+                f" {MONEY / money}, or leave the cost out by adding '{left_out(cost)}'"
+            )
+
+
 def _rename_money(draft: Draft, money: Unit) -> None:
     def renamed(unit: Unit | None) -> Unit | None:
         return unit and unit * (money / MONEY) ** unit.power_of(MONEY)
@@ -104,7 +122,9 @@ def _shown(unit: Inferred) -> Unit | None:
 
 
 class _Checker:
-    def __init__(self, draft: Draft, unknown: Unit | None = None, literal: bool = False) -> None:
+    def __init__(
+        self, draft: Draft, unknown: Unit | None = None, literal: Collection[Location | None] = ()
+    ) -> None:
         self.draft = draft
         self.infer = Inference(draft, unknown, literal)
 

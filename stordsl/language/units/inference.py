@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
@@ -17,8 +17,10 @@ from stordsl.ir.expressions import Expr
 from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
 from stordsl.language.draft import Draft
-from stordsl.language.printer import expression, number
+from stordsl.language.printer import number
+from stordsl.language.units import wording
 from stordsl.language.units.conversion import converted, has_bare_factor
+from stordsl.language.units.wording import brief, in_words
 
 
 class Open(Enum):
@@ -31,23 +33,17 @@ Inferred = Unit | Open
 Measured = tuple[Expr, Inferred]  # with its conversions written in
 
 
-def _in_words(unit: Unit) -> str:
-    return "has no unit" if unit == NO_UNIT else f"is in {unit}"
-
-
-def _brief(expr: Expr) -> str:
-    text = expression(expr.operand if isinstance(expr, e.Negate) else expr)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
 class Inference:
-    def __init__(self, draft: Draft, unknown: Unit | None = None, literal: bool = False) -> None:
+    def __init__(
+        self, draft: Draft, unknown: Unit | None = None, literal: Collection[Location | None] = ()
+    ) -> None:
         """A unit that holds the name `unknown` is not checked.
 
-        Beside a ratio in kW/MW, a number is a plain one; if `literal`, it is in kW/MW too.
+        Beside a ratio in kW/MW a number is a plain one, and an exponent in h/min is converted. At
+        the places in `literal`, that number is in kW/MW too, and that exponent stays as it is.
         """
         self.literal = literal
-        self.has_converted = False
+        self.conversions: list[tuple[Expr, Unit, Unit]] = []  # what, from which unit, to which
         self.draft = draft
         self.unknown = unknown
 
@@ -106,11 +102,15 @@ class Inference:
         first, target = measured[0]
         if all(unit == target for _, unit in measured):
             return (unchanged, target) if first_decides else self._beside_numbers(found, target)
-        self.has_converted = True
         if not first_decides:
             alike = (each for each in measured if factor(each[1], target))
             first, target = min(alike, key=lambda each: each[1] != each[1].simplified())
-        if not self._can_convert(found, first, target):
+        self.conversions += (
+            (part, unit, target)
+            for part, unit in measured
+            if unit != target and factor(unit, target)
+        )
+        if not self._can_convert(found, first, target, first_decides):
             return unchanged, Open.UNKNOWN
         return tuple(
             converted(part, unit, target) if isinstance(unit, Unit) else part
@@ -121,16 +121,18 @@ class Inference:
         parts, plain = tuple(part for part, _ in found), unit.simplified()
         if plain == unit or any(map(self._has_its_unit_written, parts)):
             return parts, unit
-        bare = next((x for x, kind in found if kind is Open.NUMBERS and constant(x) != 0), None)
-        if bare and not self.literal:
+        bare = [x for x, kind in found if _is_bare(x, kind)]
+        if bare and bare[0].at not in self.literal:
             simpler = (self._in_unit(x, plain) if kind == unit else x for x, kind in found)
             return tuple(simpler), plain
-        if bare:
-            self.draft.notes.append(
-                f"{bare.at}: '{_brief(bare)}' counts in {unit} here; for one in [{plain}], give it"
-                f" that unit, as in '5 [{plain}]'"
-            )
+        if bare and not any(self._has_factor(x, unit, plain) for x, kind in found if kind == unit):
+            self.draft.notes += (wording.literal_number(x, unit, plain) for x in bare)
         return parts, unit
+
+    def _has_factor(self, expr: Expr, unit: Unit, target: Unit) -> bool:
+        """Whether it needs no factor from `unit` to `target`, or has it by hand."""
+        size = float(factor(unit, target) or 1)
+        return size == 1 or has_bare_factor(expr, size, self.draft.declared)
 
     def _has_its_unit_written(self, expr: Expr) -> bool:
         found = self.draft.declared.get(expr.name) if isinstance(expr, e.Ref) else None
@@ -139,31 +141,64 @@ class Inference:
     def _in_unit(self, expr: Expr, unit: Unit) -> Expr:
         return self.common((e.Number(1.0, unit), expr), first_decides=True)[0][1]
 
-    def _can_convert(self, found: list[Measured], first: Expr, target: Unit) -> bool:
+    def _can_convert(
+        self, found: list[Measured], first: Expr, target: Unit, is_place: bool
+    ) -> bool:
+        place = (
+            self.draft.declared.get(first.name) if is_place and isinstance(first, e.Ref) else None
+        )
         others = [(x, unit) for x, unit in found if isinstance(unit, Unit) and unit != target]
         before = len(self.draft.problems.found)
         for part, unit in others:
             message = (
-                f"units do not match: '{_brief(part)}' {_in_words(unit)}, "
-                f"but '{_brief(first)}' {_in_words(target)}"
+                f"units do not match: '{brief(part)}' {in_words(unit)}, "
+                f"but '{brief(first)}' {in_words(target)}"
             )
             if (size := factor(unit, target)) is None:
-                remedy = _remedy(target, unit, isinstance(part, e.Number))
+                remedy = wording.mismatch_remedy(part, unit, target, place)
                 self._report(message, remedy, part.at or first.at)
             elif by_hand := self._converted_by_hand(part, float(size), found, target):
                 shown = number(float(max(size, 1 / size)))
                 ratio = target / unit if size > 1 else unit / target
                 remedy = (
-                    f"'{_brief(by_hand)}' has a factor with no unit, which would count twice:"
+                    f"'{brief(by_hand)}' has a factor with no unit, which would count twice:"
                     f" remove it, as the conversion is automatic, or write '{shown} [{ratio}]'"
                 )
                 self._report(message, remedy, by_hand.at or part.at)
         if len(self.draft.problems.found) == before:
-            for part, kind in found:
-                if kind is Open.NUMBERS and constant(part) != 0:
-                    message = f"'{_brief(part)}' could be in {target} or in {others[0][1]}"
-                    self._report(message, f"give it a unit, as in '5 [{target}]'", part.at)
+            for part, kind in (each for each in found if each[1] is not Open.UNKNOWN):
+                here = kind if isinstance(kind, Unit) else target
+                there = others[0][1] if here == target else target
+                for bare, one, other in self._in_doubt(part, here, there / here):
+                    texts = (f"'{wording.with_unit(bare, unit)}'" for unit in (other, one))
+                    message = f"'{brief(bare)}' could be in {one} or in {other}"
+                    self._report(message, f"give it a unit: {' or '.join(texts)}", bare.at)
+                    break  # one will do for a long list
         return len(self.draft.problems.found) == before
+
+    def _in_doubt(self, expr: Expr, unit: Unit, ratio: Unit) -> Iterator[tuple[Expr, Unit, Unit]]:
+        """The bare numbers that have `unit` from their neighbours, as 4 has in `min(x_kW, 4)`.
+
+        The place of `expr` is in `unit * ratio`, and they might be meant in that as well.
+        """
+        if _is_bare(expr, self._quiet().of(expr)[1]):
+            yield expr, unit, unit * ratio
+        elif not unit.shares_a_name_with(ratio):
+            return
+        elif isinstance(expr, e.Product):
+            units = (self._quiet().of(x)[1] for x in expr.factors)
+            carriers = [
+                (x, own, ratio**-1 if divides else ratio)
+                for x, own, divides in zip(expr.factors, units, expr.divides, strict=True)
+                if isinstance(own, Unit) and own.shares_a_name_with(ratio)
+            ]
+            if len(carriers) == 1:
+                yield from self._in_doubt(*carriers[0])
+        else:
+            yield from (x for part in _alike(expr) for x in self._in_doubt(part, unit, ratio))
+
+    def _quiet(self) -> Inference:
+        return Inference(replace(self.draft, problems=Problems(), notes=[]), self.unknown)
 
     def _converted_by_hand(
         self, part: Expr, size: float, found: list[Measured], target: Unit
@@ -191,7 +226,7 @@ class Inference:
     def _count_of_periods(self, expr: Expr) -> Expr:
         count, unit = self._plain_if_it_can_be(expr)
         if isinstance(unit, Unit) and unit != NO_UNIT:
-            message = f"'{_brief(expr)}' is in {unit}, but periods are counted without a unit"
+            message = f"'{brief(expr)}' is in {unit}, but periods are counted without a unit"
             self._report(message, "divide a time by dt[t]", expr.at)
         return count
 
@@ -219,26 +254,37 @@ class Inference:
             return power, unit
         if exponent is not None and isfinite(exponent):
             return power, unit ** Fraction(exponent).limit_denominator(1000)
-        message = f"'{_brief(base)}' is in {unit}, so its exponent must be a plain number"
+        message = f"'{brief(base)}' is in {unit}, so its exponent must be a plain number"
         self._report(message, "raise a ratio without a unit", power.at)
         return power, Open.UNKNOWN
 
     def _exponent(self, exponent: Expr) -> Expr:
         """It may have any unit. A ratio such as h/min is converted; `30 [min]` counts in hours."""
         if not any(isinstance(node, e.Number) and node.unit for node in e.walk(exponent)):
-            quiet = replace(self.draft, problems=Problems(), notes=[])
-            _, unit = Inference(quiet, self.unknown, self.literal).of(exponent)
-            if not (isinstance(unit, Unit) and factor(unit, NO_UNIT) not in (None, 1)):
+            (trial := self._quiet())._plain_if_it_can_be(exponent)
+            if not trial.conversions:
                 return exponent
-            if self.literal:
-                self.draft.notes.append(
-                    f"{exponent.at}: the exponent '{_brief(exponent)}' is in {unit} and is not"
-                    " converted; multiply it by '1 [1]' to make it a plain ratio"
-                )
+            if exponent.at in self.literal:
+                missed = (each for each in trial.conversions if not self._has_factor(*each))
+                self.draft.notes += (wording.literal_exponent(exponent, *each) for each in missed)
                 return exponent
         exponent, unit = self._plain_if_it_can_be(exponent)
         is_time = isinstance(unit, Unit) and factor(unit, HOURS)
         return converted(exponent, unit, HOURS) if is_time and isinstance(unit, Unit) else exponent
+
+
+def _alike(expr: Expr) -> tuple[Expr, ...]:
+    """The parts that are in the unit of the whole."""
+    match expr:
+        case e.Negate() | e.Add() | e.Call():
+            return e.children(expr)
+        case e.ListOf(items):
+            return items
+        case e.Choice(_, then, otherwise):
+            return then, otherwise
+        case e.Sum(body=body):
+            return (body,)
+    return ()
 
 
 def _with_children(expr: Expr, parts: Sequence[Expr]) -> Expr:
@@ -254,14 +300,8 @@ def _with_hours_settled(found: list[Measured]) -> list[Measured]:
     return [(part, hour if unit is Open.HOUR_OF_DAY else unit) for part, unit in found]
 
 
-def _remedy(expected: Unit, found: Unit, is_one_number: bool) -> str:
-    known = "only W to TW, Wh to TWh, s, min and h are converted"
-    if is_one_number and expected == NO_UNIT:
-        return "leave out the unit, or see whether the other side lacks one"
-    if is_one_number:
-        return f"give the number in {expected}: {known}"
-    if factor(found * HOURS, expected):
-        return "a forgotten time step? Multiply it by dt[t]"
-    if factor(expected * HOURS, found):
-        return "a forgotten time step? Multiply the other by dt[t], or divide this by it"
-    return f"correct the declared units, or multiply by a factor in [{expected / found}]: {known}"
+def _is_bare(part: Expr, kind: Inferred) -> bool:
+    """Whether it is a number whose unit matters and is not written."""
+    if isinstance(part, e.ListOf):
+        return any(_is_bare(item, kind) for item in part.items)
+    return kind is Open.NUMBERS and constant(part) != 0

@@ -1,0 +1,79 @@
+"""What the user is told about units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from stordsl.ir import expressions as e
+from stordsl.ir import model as ir
+from stordsl.ir.expressions import Expr
+from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
+from stordsl.language.printer import expression, number
+
+_KNOWN = "only W to TW, Wh to TWh, s, min and h are converted"
+
+
+def in_words(unit: Unit) -> str:
+    return "has no unit" if unit == NO_UNIT else f"is in {unit}"
+
+
+def brief(expr: Expr) -> str:
+    text = expression(_unsigned(expr))
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def with_unit(bare: Expr, unit: Unit) -> str:
+    """What to write in the place of `brief(bare)`."""
+    match bare := _unsigned(bare):
+        case e.Number():
+            return expression(replace(bare, unit=unit))
+        case e.ListOf((first, *_)):
+            return f"[{with_unit(first, unit)}, ...]"
+        case e.Product(factors, divides):
+            return expression(e.Product((*factors, e.Number(1.0, unit)), (*divides, False)))
+    return expression(e.Product((bare, e.Number(1.0, unit)), (False, False)))
+
+
+def literal_number(bare: Expr, unit: Unit, plain: Unit) -> str:
+    meant = "as a plain number" if plain == NO_UNIT else f"in {plain}"
+    return (
+        f"{bare.at}: '{brief(bare)}' counts in {unit} here, so it is {_off(unit, plain)} if it is"
+        f" meant {meant}; then write '{with_unit(bare, plain)}'"
+    )
+
+
+def literal_exponent(exponent: Expr, part: Expr, unit: Unit, target: Unit) -> str:
+    return (
+        f"{exponent.at}: in this exponent '{brief(part)}' is in {unit} and is not converted, so it"
+        f" is {_off(target, unit)}; write '{with_unit(exponent, NO_UNIT)}' for '{brief(exponent)}'"
+    )
+
+
+def mismatch_remedy(part: Expr, found: Unit, expected: Unit, place: ir.Declaration | None) -> str:
+    """`place` is what `part` is the value of, if it is one."""
+    is_number = isinstance(_unsigned(part), e.Number)
+    # A storage applies dt[t] to such a param itself, so the hints below would count it twice.
+    is_plain = place and place.owner and (place.may_be_bare or not place.timed)
+    if isinstance(place, ir.Param) and not place.derived and (is_plain or is_number):
+        meaning = f" ({place.description})" if place.description else ""
+        if expected == NO_UNIT:
+            return f"give '{place.name}'{meaning} as a number with no unit"
+        return f"give '{place.name}'{meaning} in {expected}: {_KNOWN}"
+    if is_number and expected == NO_UNIT:
+        return "leave out the unit, or see whether the other side lacks one"
+    if is_number:
+        return f"give the number in {expected}: {_KNOWN}"
+    if factor(found * HOURS, expected):
+        return "a forgotten time step? Multiply it by dt[t]"
+    if factor(expected * HOURS, found):
+        return "a forgotten time step? Multiply the other by dt[t], or divide this by it"
+    return f"correct the declared units, or multiply by a factor in [{expected / found}]: {_KNOWN}"
+
+
+def _unsigned(expr: Expr) -> Expr:
+    return expr.operand if isinstance(expr, e.Negate) else expr
+
+
+def _off(read_in: Unit, meant_in: Unit) -> str:
+    size = factor(read_in, meant_in) or 1
+    return f"{number(float(max(size, 1 / size)))} times too {'large' if size > 1 else 'small'}"
