@@ -58,11 +58,11 @@ def values_of(outcome: Outcome) -> dict[str, Any]:
 
 
 def units_of(outcome: Outcome) -> dict[str, str | None]:
-    return {each.name: each.unit and str(each.unit) for each, _ in results(outcome)}
+    return {each.name: str(each.unit) if each.unit else None for each, _ in results(outcome)}
 
 
 def dual_units_of(outcome: Outcome) -> dict[str, str | None]:
-    return {each.name: each.unit and str(each.unit) for each in prices(outcome)}
+    return {each.name: str(each.unit) if each.unit else None for each in prices(outcome)}
 
 
 def totals_of_costs(outcome: Outcome) -> dict[str, float]:
