@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .timestamps import _timestamps
+from .timestamps import _check_spacing, _starts, _timestamps
 from .values import _as_data, _is_collection, _worked_out
 
 
@@ -29,6 +29,15 @@ def _series(name: str, value: Any, periods: list[Any], default: Any = None) -> d
     """A dict with a number for each period."""
     values = _by_period(name, default if value is None else value, periods)
     return {t: _worked_out(name, (t,), each) for t, each in zip(periods, values, strict=True)}
+
+
+def _default_dt(default: Any, periods: Any) -> Any:
+    """The `default`, with a warning if the periods are timestamps that contradict it."""
+    starts = _starts(periods[:4]) or []
+    if len({each.tzinfo is None for each in starts}) == 1:
+        first = _by_period("dt", default, periods)[0]
+        _check_spacing(starts, _worked_out("dt", (periods[0],), first))
+    return default
 
 
 def _by_period(name: str, value: Any, periods: Sequence[Any]) -> list[Any]:

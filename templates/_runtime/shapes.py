@@ -46,6 +46,8 @@ def _lengths(value: Any, depth: int) -> list[int]:
 
 def _over(later: Any, earlier: Any, axes: list[list[str]]) -> Any:
     """One value over another, entry by entry."""
+    if axes and isinstance(later, list) and len(later) == len(axes[0]):
+        later = dict(zip(axes[0], later, strict=True))
     if not isinstance(later, dict) or earlier is None:
         return later
     if not isinstance(earlier, dict):

@@ -122,6 +122,8 @@ class Inputs:
         """Its default in the signature of `add_storage`; None if the caller must give it."""
         if param.name in self._plan.ignored_if_cyclic | self._model.ignored_params:
             return "None"
+        if param.name == DT:  # so that the module can tell whether the caller chose it
+            return "None"
         if param.name in self._given:
             is_number = isinstance(self._given[param.name], float) and param not in self.tabled
             return literal(self._given[param.name]) if is_number else "None"
@@ -156,7 +158,13 @@ class Inputs:
         kind = f"a member of {param.maps_to}" if param.maps_to else ""
         parts = [described(param), kind, members and f"for each {members}"]
         parts.append("a series" if param.timed else "" if any(parts) else "a number")
-        is_hidden = self.keyword_default(param) == "None" and param.name not in self._given
-        if is_hidden and param.default:
-            parts.append(f"by default {shorten(expression(param.default), 60)}")
-        return ", ".join(filter(None, parts)) + "."
+        return ", ".join(filter(None, parts)) + self.by_default(param) + "."
+
+    def by_default(self, param: ir.Param) -> str:
+        """The words for a default that the signature does not show."""
+        if self.keyword_default(param) != "None":
+            return ""
+        if param.name in self._given:
+            given = self._given[param.name]
+            return f", by default {literal(given)}" if isinstance(given, float) else ""
+        return f", by default {shorten(expression(param.default), 60)}" if param.default else ""

@@ -1,4 +1,4 @@
-"""The data of a case, from one `update` to the next."""
+"""The data over indices, from one update to the next."""
 
 from typing import Any
 
@@ -26,3 +26,12 @@ def _changed_data(kept: dict[str, Any], changes: _Data, mutable: list[str], peri
     changes._stamps = {"t": given.pop("t"), **changes._stamps}
     changes._given, changes._members["t"] = given, list(periods)
     return changes
+
+
+def _merged(data: _Data, name: str, earlier: Any) -> Any:
+    """Put a unit's new value of a param over its `earlier` one. None goes back to the default."""
+    over = data._params[name].over
+    if name in data._given and earlier is not None:
+        axes = [data._given[index] for index in over if index != "t"]
+        data._given[name] = _over(data._given[name], data._plain(name, earlier, over), axes)
+    return data._given.get(name)

@@ -172,3 +172,63 @@ def test_what_cannot_be_mutable(name, target, mutable, reason):
     (problem,) = refusal(stordsl.generate, name, target, mutable=[mutable])
     assert problem.code == "E736"
     assert reason in problem.message
+
+
+def wearing(generated, **data):
+    model = trading(generated, **BATTERY | data)
+    model.profit.expr -= sum(model.u.wear.values())
+    return model
+
+
+@pytest.mark.parametrize(
+    ("built", "changes", "right"),
+    [
+        ([1, 2, 30], [7], [7, 7, 7]),
+        ([1, 2, 30], [{"3": 70}, {"2": 60}], [1, 60, 70]),
+        ({"top": 1, "low": 2}, [[5, 50], {"top": 40}], [40, 50]),
+        (5, [{"2": 70}], [5, 70]),
+        (None, [{"2": 70}], [0, 70]),
+    ],
+)
+def test_an_update_fills_the_members_of_the_build(built, changes, right):
+    live = module("TO+Ageing", "pyomo", mutable=["wear_cost", "level_max"])
+    model = wearing(live, wear_cost=built)
+    for each in changes:
+        live.update_storage(model.u, wear_cost=each)
+    live.update_storage(model.u, level_max=4)
+    assert [each.value for each in model.u.wear_cost.values()] == right
+    assert optimum(model) == pytest.approx(optimum(wearing(live, wear_cost=right, level_max=4)))
+
+
+@pytest.mark.parametrize(
+    ("wear_cost", "complaint"),
+    [
+        ([40], "a list of 1, but segment has 2 members"),
+        ([5, 50, 60], "a list of 3, but segment has 2 members"),
+        ({"3": 70}, "no member of segment"),
+        ({"1": 70}, "the data breaks"),
+    ],
+)
+def test_an_update_of_a_unit_cannot_change_the_members(wear_cost, complaint):
+    live = module("TO+Ageing", "pyomo", mutable=["wear_cost", "level_max"])
+    unit = wearing(live, wear_cost=[1, 2]).u
+    with pytest.raises(ValueError, match=complaint):
+        live.update_storage(unit, level_max=4, wear_cost=wear_cost)
+    for _ in range(2):
+        assert unit.wear_cost.extract_values() == {"1": 1, "2": 2}
+        assert (unit.level_max.value, unit.depth.value) == (6, 3)
+        live.update_storage(unit)
+
+
+def test_an_update_of_a_case_goes_over_the_old_entries():
+    body = """index i  index j = ["x", "y"]  param p[i,j] = 0  var z[i,j] <= p[i,j]
+        maximize all: sum(i, j: z[i,j])"""
+    live = module(case(body), "pyomo", mutable=["p"])
+    model = live.build({"p": [[1, 2], [3, 4]]})
+    for change, right in [([{"x": 5}, {"y": 6}], [5, 2, 3, 6]), ({"2": 7}, [5, 2, 7, 7])]:
+        live.update(model, {"p": change})
+        assert [each.value for each in model.p.values()] == right
+    with pytest.raises(ValueError, match="a list of 3, but i has 2 members"):
+        live.update(model, {"p": [1, 2, 3]})
+    live.update(model, {"p": 2})
+    assert optimum(model) == 8

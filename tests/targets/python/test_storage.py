@@ -158,3 +158,33 @@ def test_lists_and_periods_as_numbers_in_a_storage(target):
     terms = [n * (unit.x[t] + unit.y[t]) for n, t in enumerate("dcba", start=1)]
     whole = case("use u = S  maximize gain: sum(t: t * (u.x[t] + u.y[t]))", before=text)
     assert host.maximum(terms) == pytest.approx(stordsl.solve(whole).objective)
+
+
+@SLOW_LINOPY
+def test_timestamps_that_contradict_the_default_dt_get_a_warning(target):
+    add_storage, model = module("TO", target).add_storage, Host(target).model
+    quarters = pd.date_range("2024-01-01", periods=4, freq="15min")
+    with pytest.warns(UserWarning, match="0.25 h apart, but dt is 1: give dt"):
+        add_storage(model, "left_out", quarters, **BATTERY)
+    with pytest.warns(UserWarning, match="0.25 h apart"):
+        add_storage(Host(target).model, "tuples", [(2030, t) for t in quarters], **BATTERY)
+    add_storage(model, "given", quarters, dt=1, **BATTERY)
+    add_storage(Host(target).model, "hourly", STAMPS, **BATTERY)
+
+
+@SLOW_LINOPY
+def test_one_number_keeps_the_length_of_the_default_list(target):
+    host = Host(target)
+    unit = module("TO+Ageing", target).add_storage(
+        host.model, "u", range(2), wear_cost=5, **BATTERY
+    )
+    assert list(unit.segment) == ["1", "2"]
+
+
+def test_the_sign_of_a_dual_in_pulp_follows_the_row_as_written():
+    """Python turns `number <= expression` round, and programs rely on the sign that results."""
+    host = Host("pulp")
+    module("TO", "pulp").add_storage(host.model, "u", range(2), **BATTERY)
+    rows = {row.name: row for row in host.model.constraints()}
+    names = [f"c_u.room_to_{flow}({t})" for flow in ("charge", "discharge") for t in range(2)]
+    assert [rows[name].sense for name in names] == [1, -1, -1, 1]
