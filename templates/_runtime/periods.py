@@ -9,11 +9,17 @@ from .values import _as_data, _is_collection, _worked_out
 
 
 def _labels(periods: Any) -> list[Any]:
-    labels = list(periods) if _is_collection(periods) else []
-    if not labels or len(set(labels)) < len(labels):
+    labels = list(_off_array(periods)) if _is_collection(periods) else []
+    is_hashable = all(kind.__hash__ for kind in set(map(type, labels)))
+    if not (labels and is_hashable) or len(set(labels)) < len(labels):
         raise ValueError("periods must be one or more different labels in order, such as range(24)")
     _timestamps("periods", labels)
     return labels
+
+
+def _off_array(periods: Any) -> Any:
+    """The labels in a coordinate of xarray's, such as `x.coords["time"]`."""
+    return periods.to_index() if hasattr(periods, "to_index") and periods.ndim == 1 else periods
 
 
 def _numbered(periods: list[Any]) -> dict[Any, int]:

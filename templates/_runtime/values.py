@@ -27,7 +27,11 @@ def _number(name: str, value: Any) -> float:
 
 
 def _as_data(name: str, value: Any) -> Any:
-    """What a Pyomo Param holds. No other part of a model is data."""
+    """What a Pyomo Param or an array of no dimension holds. No other part of a model is data."""
+    if type(value).__name__ in ("DataArray", "ndarray") and not value.ndim:
+        return getattr(value, "values", value)[()]
+    if type(value).__name__ == "IndexedComponent_slice":
+        raise ValueError(f"{name} is a slice of a Pyomo component: give a dict of numbers by label")
     libraries = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
     kind = getattr(getattr(value, "ctype", None), "__name__", "") if "pyomo" in libraries else ""
     if kind == "Param" and value.parent_component().mutable:

@@ -24,6 +24,8 @@ def _period_axis(periods: Any) -> Any:
     if not isinstance(periods, pd.MultiIndex):
         index = pd.Index(periods, name=dimension, tupleize_cols=False)
         return xr.DataArray(numbers, coords=[index])
+    while dimension in periods.names:  # a level cannot have the name of its dimension
+        dimension += "_"
     coords = xr.Coordinates.from_pandas_multiindex(periods, dimension)
     axis = xr.DataArray(numbers, coords=coords, dims=dimension)
     if linopy.options["semantics"] == "legacy":

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..periods import _labels, _series
+from ..periods import _labels, _off_array, _series
 from ..values import _HUGE
 
 
 def _index(periods: Any) -> Any:
     """The periods as a pandas Index, which keeps their name."""
+    periods = _off_array(periods)
     is_index = isinstance(periods, pd.Index) and len(periods) and periods.is_unique
     if not (is_index and periods.is_monotonic_increasing):
         labels = _labels(periods)

@@ -149,7 +149,9 @@ def test_a_storage_takes_its_lists_and_reads_the_periods_as_timestamps(periods, 
     ids=["numpy", "period", "text", "tuple"],
 )
 def test_any_kind_of_timestamp(labels):
-    unit = module(spec("Tiered"), "pulp").add_storage(Host("pulp").model, "u", labels, size=[1])
+    unit = module(spec("Tiered"), "pulp").add_storage(
+        Host("pulp").model, "u", labels, dt=6, size=[1]
+    )
     assert [day[-10:] for day in unit.d] == ["2024-01-31", "2024-02-01"]
 
 

@@ -212,3 +212,32 @@ def test_the_collector_is_left_as_it_was(was_enabled):
         assert gc.isenabled() == was_enabled
     finally:
         gc.enable()
+
+
+@SLOW_LINOPY
+def test_a_coordinate_and_a_solution_of_xarray_are_data(target):
+    xr = pytest.importorskip("xarray")
+    hours = xr.DataArray([0, 0], coords={"time": [7, 8]}).coords["time"]
+    host, add_storage = Host(target), module("TO", target).add_storage
+    unit = add_storage(host.model, "u", hours, level_max=xr.DataArray(3.0), charge_max=5)
+    assert host.maximum([unit.discharge[7] + unit.discharge[8]]) == pytest.approx(3)
+    with pytest.raises(ValueError, match="periods must be one or more different labels"):
+        add_storage(host.model, "v", [[2030, 1], [2030, 2]], level_max=3, charge_max=5)
+
+
+def test_a_slice_of_a_param_is_refused_by_name():
+    model = pyo.ConcreteModel()
+    model.hours = pyo.Param(["a"], range(2), initialize=2)
+    add_storage = module("TO", "pyomo").add_storage
+    with pytest.raises(ValueError, match="dt is a slice of a Pyomo component: give a dict"):
+        add_storage(model, "u", range(2), dt=model.hours["a", :], level_max=3, charge_max=5)
+
+
+@pytest.mark.filterwarnings("ignore:.*a `pd.MultiIndex`")  # linopy's own
+def test_awkward_labels_in_linopy():
+    model, add_storage = Host("linopy").model, module("TO", "linopy").add_storage
+    periods = pd.MultiIndex.from_product([[2030], [1, 2]], names=["year", "t"])
+    own = {"charge": model.add_variables(coords=[pd.Index([0, 1, 1], name="hour")], name="x")}
+    with pytest.raises(ValueError, match="has one label of hour twice"):
+        add_storage(model, "u", range(2), level_max=3, charge_max=5, variables=own)
+    assert add_storage(model, "u", periods, level_max=3, charge_max=5).level.dims == ("t_",)
