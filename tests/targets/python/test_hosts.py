@@ -233,8 +233,8 @@ def test_a_slice_of_a_param_is_refused_by_name():
         add_storage(model, "u", range(2), dt=model.hours["a", :], level_max=3, charge_max=5)
 
 
-@pytest.mark.filterwarnings("ignore:.*a `pd.MultiIndex`")  # linopy's own
 def test_awkward_labels_in_linopy():
+    warnings.filterwarnings("ignore", ".*a `pd.MultiIndex`")  # linopy's own
     model, add_storage = Host("linopy").model, module("TO", "linopy").add_storage
     periods = pd.MultiIndex.from_product([[2030], [1, 2]], names=["year", "t"])
     own = {"charge": model.add_variables(coords=[pd.Index([0, 1, 1], name="hour")], name="x")}
