@@ -10,7 +10,8 @@ from stordsl.language.features import fit_together
 from stordsl.language.inheritance import Change, inherit
 from stordsl.language.syntax import Definition, Spec, Use
 from stordsl.language.tight import lineage as lineages
-from stordsl.language.tight.rows import Rows, Setting, basic_statements, rows_of
+from stordsl.language.tight.basic import basic_statements
+from stordsl.language.tight.rows import Rows, Setting, rows_of
 
 
 def with_features(base: Spec, features: Sequence[Spec], problems: Problems) -> Spec | None:

@@ -74,6 +74,10 @@ def test_arguments_lists_and_a_start_are_converted():
         ("x == thousand * big", "count twice"),
         ("x == by_hand", "count twice"),
         ("x * wait / 60 <= x * dt[1]", "count twice"),
+        ("x <= max(big * 1000, 0)", "count twice"),
+        ("x <= if(p[1] > 0, big * 1000, 0)", "count twice"),
+        ("big * dt[1] >= x * wait / 60", "count twice"),
+        ("x * wait <= big * dt[1] * 60", "count twice"),
         ("x + big + 5 <= 0", "could be in kW or in MW"),
         ("big <= x + 5", "'5' could be in kW or in MW"),
         ("x + 5 >= big", "'5 [MW]' or '5 [kW]'"),
@@ -87,6 +91,13 @@ def test_what_cannot_be_converted_safely_is_refused(row, words):
     (problem,) = refusal(case, f"{DATA} var x: kW constraint c: {row} minimize o: x")
     assert problem.code == "E310"
     assert words in problem.message + problem.remedy
+
+
+def test_a_param_that_may_convert_by_hand_gets_a_note():
+    for cars, notes in ((1000, [True]), (200, [])):
+        result = solve(f"{DATA} param cars = {cars} var x: kW >= cars * big minimize o: x")
+        assert result.objective == pytest.approx(cars * 2000)
+        assert ["if 'cars' is meant to do that" in note for note in result.notes] == notes
 
 
 def charged(limit):

@@ -12,6 +12,7 @@ from stordsl.language.syntax import Initial, Lineage
 from stordsl.language.tight.ranges import range_names
 from stordsl.language.tight.statements import (
     declared,
+    has_indices_of,
     is_data,
     mean_the_same,
     reached,
@@ -34,10 +35,6 @@ def changed_names(lineage: Lineage) -> list[str]:
         return mean_the_same(old, new)
 
     return [name for name, old in before.items() if not holds(name, old)]
-
-
-def has_indices_of(new: ir.Declaration, old: ir.Declaration) -> bool:
-    return new.indices == old.indices or (new.may_be_bare and new.indices[:-1] == old.indices)
 
 
 def varying_range(lineage: Lineage, series: Collection[str], passed: Collection[str]) -> list[str]:

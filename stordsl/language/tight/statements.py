@@ -28,6 +28,10 @@ def mean_the_same(one: ir.Statement | None, other: ir.Statement | None) -> bool:
     return bool(one and other and replace(one, description="") == replace(other, description=""))
 
 
+def has_indices_of(new: ir.Declaration, old: ir.Declaration) -> bool:
+    return new.indices == old.indices or (new.may_be_bare and new.indices[:-1] == old.indices)
+
+
 def reads(statement: ir.Statement) -> list[str]:
     """The part of a curve, such as `curve.fill`, counts as the curve."""
     if isinstance(statement, ir.Exclusive):

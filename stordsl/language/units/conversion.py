@@ -11,7 +11,7 @@ from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.constants import constant
 from stordsl.ir.expressions import Expr
-from stordsl.ir.units import Unit, factor
+from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
 
 _LARGEST = 1e250  # a number up to this is converted at once, with no risk of overflow
 
@@ -35,6 +35,39 @@ def converted(expr: Expr, source: Unit, target: Unit) -> Expr:
     return e.Product((expr, number), (False, size < 1), at=expr.at)
 
 
+def alike_parts(expr: Expr) -> tuple[Expr, ...]:
+    """The parts that are in the unit of the whole."""
+    match expr:
+        case e.Negate() | e.Add() | e.Call():
+            return e.children(expr)
+        case e.ListOf(items):
+            return items
+        case e.Choice(_, then, otherwise):
+            return then, otherwise
+        case e.Sum(body=body):
+            return (body,)
+    return ()
+
+
+def sizes_of(ratio: Unit) -> list[float]:
+    """The factors of a conversion: the whole one, and those of its power and its time alone."""
+    times = Unit(tuple(each for each in ratio.powers if factor(Unit.named(each[0]), HOURS)))
+    sizes = (factor(each, NO_UNIT) for each in (ratio, times, ratio / times))
+    return [float(size) for size in sizes if size and size != 1]
+
+
+def params_that_convert(
+    expr: Expr, size: float, declared: Mapping[str, ir.Declaration]
+) -> Iterator[ir.Param]:
+    """Those without a unit whose default is the very factor that `expr` needs."""
+    for name in dict.fromkeys(ref.name for ref in e.references(expr)) if size != 1 else ():
+        param = declared.get(name)
+        if isinstance(param, ir.Param) and param.unit is None and not param.derived:
+            as_a_let = {**declared, name: replace(param, derived=True)}
+            if has_bare_factor(expr, size, as_a_let):
+                yield param
+
+
 def has_bare_factor(expr: Expr, size: float, declared: Mapping[str, ir.Declaration]) -> bool:
     """Whether a term is multiplied by `size` with no unit, as a conversion by hand would be."""
     return any(isclose(abs(each), size) for each in _bare_factors(expr, declared))
@@ -50,12 +83,10 @@ def _bare_factors(expr: Expr, declared: Mapping[str, ir.Declaration]) -> Iterato
             else:
                 yield from (1 / x if divides else x for x in _bare_factors(part, declared) if x)
         yield total
-    elif isinstance(expr, e.Add | e.Negate):
-        yield from (x for part in e.children(expr) for x in _bare_factors(part, declared))
-    elif isinstance(expr, e.Sum):
-        yield from _bare_factors(expr.body, declared)
     elif body := _let_body(expr, declared):
         yield from _bare_factors(body, declared)
+    else:
+        yield from (x for part in alike_parts(expr) for x in _bare_factors(part, declared))
 
 
 def _bare_value(expr: Expr, declared: Mapping[str, ir.Declaration]) -> float | None:

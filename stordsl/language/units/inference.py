@@ -17,9 +17,14 @@ from stordsl.ir.expressions import Expr
 from stordsl.ir.functions import FUNCTIONS
 from stordsl.ir.units import HOURS, NO_UNIT, Unit, factor
 from stordsl.language.draft import Draft
-from stordsl.language.printer import number
 from stordsl.language.units import wording
-from stordsl.language.units.conversion import converted, has_bare_factor
+from stordsl.language.units.conversion import (
+    alike_parts,
+    converted,
+    has_bare_factor,
+    params_that_convert,
+    sizes_of,
+)
 from stordsl.language.units.wording import brief, in_words
 
 
@@ -157,14 +162,14 @@ class Inference:
             if (size := factor(unit, target)) is None:
                 remedy = wording.mismatch_remedy(part, unit, target, place)
                 self._report(message, remedy, part.at or first.at)
-            elif by_hand := self._converted_by_hand(part, float(size), found, target):
-                shown = number(float(max(size, 1 / size)))
-                ratio = target / unit if size > 1 else unit / target
-                remedy = (
-                    f"'{brief(by_hand)}' has a factor with no unit, which would count twice:"
-                    f" remove it, as the conversion is automatic, or write '{shown} [{ratio}]'"
-                )
+            elif by_hand := self._converted_by_hand(part, unit, found, target):
+                remedy = wording.factor_by_hand(by_hand, unit, target)
                 self._report(message, remedy, by_hand.at or part.at)
+            else:
+                self.draft.notes += (
+                    wording.factor_in_a_param(param, part, unit, target)
+                    for param in params_that_convert(part, float(size), self.draft.declared)
+                )
         if len(self.draft.problems.found) == before:
             for part, kind in (each for each in found if each[1] is not Open.UNKNOWN):
                 here = kind if isinstance(kind, Unit) else target
@@ -195,17 +200,18 @@ class Inference:
             if len(carriers) == 1:
                 yield from self._in_doubt(*carriers[0])
         else:
-            yield from (x for part in _alike(expr) for x in self._in_doubt(part, unit, ratio))
+            yield from (x for part in alike_parts(expr) for x in self._in_doubt(part, unit, ratio))
 
     def _quiet(self) -> Inference:
         return Inference(replace(self.draft, problems=Problems(), notes=[]), self.unknown)
 
     def _converted_by_hand(
-        self, part: Expr, size: float, found: list[Measured], target: Unit
+        self, part: Expr, unit: Unit, found: list[Measured], target: Unit
     ) -> Expr | None:
-        """`part` needs the factor `size`. The user may have put it there, or its inverse beside."""
-        suspects = [(part, each) for each in (size, 1e3, 1e-3) if size != 1]
-        suspects += [(x, 1 / size) for x, unit in found if unit == target and size != 1]
+        """`part` needs a factor. The user may have put it there, or its inverse beside."""
+        sizes = sizes_of(unit / target)
+        suspects = [(part, size) for size in (*sizes, 1e3, 1e-3) if sizes]
+        suspects += [(x, 1 / size) for x, kind in found if kind == target for size in sizes]
         return next((x for x, by in suspects if has_bare_factor(x, by, self.draft.declared)), None)
 
     def _known(self, unit: Unit | None) -> Inferred:
@@ -271,20 +277,6 @@ class Inference:
         exponent, unit = self._plain_if_it_can_be(exponent)
         is_time = isinstance(unit, Unit) and factor(unit, HOURS)
         return converted(exponent, unit, HOURS) if is_time and isinstance(unit, Unit) else exponent
-
-
-def _alike(expr: Expr) -> tuple[Expr, ...]:
-    """The parts that are in the unit of the whole."""
-    match expr:
-        case e.Negate() | e.Add() | e.Call():
-            return e.children(expr)
-        case e.ListOf(items):
-            return items
-        case e.Choice(_, then, otherwise):
-            return then, otherwise
-        case e.Sum(body=body):
-            return (body,)
-    return ()
 
 
 def _with_children(expr: Expr, parts: Sequence[Expr]) -> Expr:

@@ -49,6 +49,21 @@ def literal_exponent(exponent: Expr, part: Expr, unit: Unit, target: Unit) -> st
     )
 
 
+def factor_by_hand(expr: Expr, unit: Unit, target: Unit) -> str:
+    size, ratio = _ratio(unit, target)
+    return (
+        f"'{brief(expr)}' has a factor with no unit, which would count twice: remove it, as the"
+        f" conversion is automatic, or write '{size} [{ratio}]'"
+    )
+
+
+def factor_in_a_param(param: ir.Param, part: Expr, unit: Unit, target: Unit) -> str:
+    return (
+        f"{part.at}: '{brief(part)}' is converted from {unit} to {target}; if '{param.name}' is"
+        " meant to do that, it counts twice: then leave it out"
+    )
+
+
 def mismatch_remedy(part: Expr, found: Unit, expected: Unit, place: ir.Declaration | None) -> str:
     """`place` is what `part` is the value of, if it is one."""
     is_number = isinstance(_unsigned(part), e.Number)
@@ -74,6 +89,12 @@ def _unsigned(expr: Expr) -> Expr:
     return expr.operand if isinstance(expr, e.Negate) else expr
 
 
+def _ratio(one: Unit, other: Unit) -> tuple[str, Unit]:
+    """As in `1000 [kW/MW]`: a number that is not below 1, and its unit."""
+    size = factor(one, other) or 1
+    return number(float(max(size, 1 / size))), other / one if size > 1 else one / other
+
+
 def _off(read_in: Unit, meant_in: Unit) -> str:
-    size = factor(read_in, meant_in) or 1
-    return f"{number(float(max(size, 1 / size)))} times too {'large' if size > 1 else 'small'}"
+    way = "large" if (factor(read_in, meant_in) or 1) > 1 else "small"
+    return f"{_ratio(read_in, meant_in)[0]} times too {way}"
