@@ -16,8 +16,8 @@ from stordsl.data.time.axis import Axis, Rows, span, written
 from stordsl.data.time.join import Joined, join
 from stordsl.data.time.window import Window
 from stordsl.errors import Code, StorError, error
-from stordsl.ir.expressions import ListOf, Ref, walk
-from stordsl.ir.model import DT, Model, Param
+from stordsl.ir.expressions import Calendar, Clock, ListOf, Ref, walk
+from stordsl.ir.model import DT, Model, Param, expressions_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,8 @@ class Layout:
                 if holes := [hole for hole in axis.holes if rows[0] <= hole < rows[-1]]:
                     raise axis.hole(holes[0])
             self.notes += [*(note for axis in axes for note in axis.notes), *joined.notes]
+            in_utc = _clock_notes([axis for axis in axes if axis.is_placed])
+            self.notes += in_utc if in_utc and (window or _reads_the_clock(model)) else []
             self.timeline = None if joined.base.is_counted else joined.timeline()
             is_open = any(self._axes[axis] is not axis for axis in self._axes)
             is_open &= joined.taken[joined.base][-1] == len(joined.base) - 1
@@ -119,7 +121,9 @@ class Layout:
             finer = span(joined.base.lengths[joined.taken[joined.base][held[0]]])
             where = f"the periods of {finer} in {joined.base.file}"
             is_amount = param.unit is not None and measure(str(param.unit)).is_amount
-            if is_amount or (series and series.is_amount):
+            # A price is often headed `EUR`, without what it is for.
+            is_price = param.unit is not None and bool(measure(str(param.unit)).currencies)
+            if is_amount or (series and series.is_amount and not is_price):
                 message = (
                     f"'{given.name}' is an amount for each period, which is longer than {where}"
                 )
@@ -202,6 +206,22 @@ def _with_window(fault: StorError, series: Series, period: int) -> StorError:
     assert axis.starts is not None
     advice = f'; to end the series before it, add --to "{written(axis.starts[period])}"'
     return StorError(replace(problem, remedy=problem.remedy + advice))
+
+
+def _reads_the_clock(model: Model) -> bool:
+    statements = (*model.symbols.values(), *model.constraints, *filter(None, [model.objective]))
+    parts = (part for each in statements for expr in expressions_of(each) for part in walk(expr))
+    return any(isinstance(part, Calendar | Clock) for part in parts)
+
+
+def _clock_notes(axes: Sequence[Axis]) -> list[str]:
+    """Which clock tells the days, if it is UTC and a local one is at hand."""
+    if not axes or axes[0].zone != "UTC":
+        return []
+    local = (axis.file for axis in axes if axis.zone and np.any(axis.starts != axis.elapsed))
+    advice = next((f"; to go by the clock of {file}, give it first" for file in local), "")
+    advice = axes[0].other_clock or advice
+    return [f"days and times of day are in UTC, like {axes[0].file}{advice}"] * bool(advice)
 
 
 def _has_uneven_default(model: Model) -> bool:

@@ -42,7 +42,7 @@ _DATE = (
     rf"|(?:{_DAY}[ -]?{_MONTH}[ -]?|{_MONTH} {_DAY},? )(?:\d{{4}}|\d\d(?!:))"
 )
 _WEEKDAY = r"(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve)[a-z]{0,8}\.?,? "
-_CLOCK = r"\d\d?[AB]?[:h]\d\d(?::\d\d(?:\.\d++)?)?(?: ?[ap]\.?m\.?)?(?: Uhr)?|\d\d? ?[ap]m"
+_CLOCK = r"\d\d?[AB]?[:h]\d\d(?::\d\d(?:\.\d++)?)?(?: ?[ap]\.?m\.?)?(?: Uhr)?|\d\d? ?[ap]\.?m\.?"
 _CLOCK_AFTER_DATE = r"\d\d?\.\d\d(?:\.\d\d)?|(?<=[T:])(?:\d\d){1,3}|\d\d"
 _ZONE = r"(?: ?(?:Z|\(?(?:UTC|GMT|(?-i:[A-Z]{1,3}[TZ]))\)?))?(?: ?[-+]\d\d(?::?\d\d)?)?"
 _END = rf" ?(?:[-–/]|to|bis) ?(?:(?:{_DATE})[T ,]*+)?(?:(?:{_CLOCK}){_ZONE})?"
@@ -50,7 +50,7 @@ _END = rf" ?(?:[-–/]|to|bis) ?(?:(?:{_DATE})[T ,]*+)?(?:(?:{_CLOCK}){_ZONE})?"
 _BEFORE_CLOCK = r",? (?!to |bis )[^\W\d]{1,3}\.? (?=\d)|[T ,_:]++"
 _STAMP = (
     rf"^(?=.)(?:(?:{_WEEKDAY})?({_DATE})(?:{_BEFORE_CLOCK}|$|(?= ?[-–]))|(?={_CLOCK}))"
-    rf"(?:({_CLOCK}|{_CLOCK_AFTER_DATE})({_ZONE}))?(?:{_END})?$"
+    rf"(?:({_CLOCK}|{_CLOCK_AFTER_DATE})\*?({_ZONE}))?(?:{_END})?$"
 )
 # The spellings of nearly all long files, which need no general pattern.
 _COMMON = re.compile(
@@ -175,6 +175,8 @@ def _are_ends(clocks: Sequence[str], zones: Sequence[str]) -> bool:
     ends = {zone.strip() for zone in set(zones)}
     if not all(end.startswith("-") for end in ends):
         return False
+    if any((_offset(end) or 0) < -12 * HOUR for end in ends):  # no zone lies so far west
+        return True
     return len(ends) > 2 or (len(zones) == len(ends) == 2 and f"-{max(clocks)}" == min(ends))
 
 

@@ -23,6 +23,7 @@ from stordsl.data.tables.table import Table
 from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
 
 _CALENDAR = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
+_SHORT = {"yr": "year", "mo": "month", "dy": "day"}
 _FOUR_DIGIT_CLOCK = r"(?:[01]\d|2[0-4])[0-5][05]"
 _ROW_NUMBERS = ("", "unnamed: 0", "index", "#")
 _END_HEADER = re.compile(
@@ -177,6 +178,7 @@ def _holds_times(sample: Sequence[str]) -> bool:
 
 def _calendar(table: Table, free: Sequence[int]) -> list[int]:
     headers = {folded(table.header[place]): place for place in free}
+    headers |= {name: headers[short] for short, name in _SHORT.items() if short in headers}
     names = [name for name in _CALENDAR if name in headers]
     if names[-2:] != ["month", "day"]:
         return []

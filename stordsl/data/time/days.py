@@ -40,6 +40,19 @@ def places_in_order(midnights: Seconds, size: int) -> Seconds:
     return places
 
 
+def places_of_times(numbers: NDArray[np.float64]) -> tuple[Seconds, int] | None:
+    """Each row's place in its day and the day's size, if 1:30 is written as `130` or `1.5`."""
+    if 2300 <= numbers.max() <= 2400 and (numbers % 100 < 60).all():
+        numbers = numbers // 100 + numbers % 100 / 60
+    elif numbers.max() > 24 or not (numbers % 1).any():
+        return None
+    for per_hour in (1, 2, 4, 6, 12) if numbers.min() >= 0 else ():
+        places = np.rint(numbers * per_hour).astype(np.int64)
+        if np.abs(places - numbers * per_hour).max() < 0.1:
+            return places - int(numbers.max() == 24 and places.min() > 0), 24 * per_hour
+    return None
+
+
 def day_times(
     midnights: Seconds, places: Seconds, size: int, empty: NDArray[np.bool_], zone: Zone | None
 ) -> Seconds:

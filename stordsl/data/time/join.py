@@ -25,6 +25,7 @@ class Joined:
     base: Axis  # its periods are the study's
     taken: dict[Axis, Rows]  # for each of them, a period of each axis
     notes: list[str] = field(default_factory=list)
+    clock: Axis | None = None  # the base's periods on the wall clock of the first series
 
     def by_length(self, length: int) -> Rows | None:
         """How a series without dates is cut: like the first axis that is as long."""
@@ -40,7 +41,7 @@ class Joined:
             base.labels if len(rows) == len(base) else [base.labels[r] for r in rows.tolist()],
             None if base.lengths is None else base.lengths[rows] / HOUR,
             base.at(int(rows[0])),
-            moments(base.starts),
+            moments((self.clock or base).starts),
             moments(base.elapsed if base.zone else None),
         )
 
@@ -106,15 +107,16 @@ class _Instants:
             axis: (self._middles(axis) >= start) & (self._middles(axis) < end) for axis in self.axes
         }
         base = max(self.axes, key=lambda axis: (shared[axis].sum(), _is_on_the_grid(axis)))
-        rows = np.flatnonzero(shared[base] & self._in_window(window, base))
+        rows = np.flatnonzero(shared[base] & window.holds(self._on_first_clock(base)))
         if not len(rows):
             raise self._nothing_left(window, bool(shared[base].any()))
-        joined = Joined(base, {})
+        is_dated_by_first = base is not self.first and not _is_daily(self.first)
+        joined = Joined(base, {}, clock=self._on_first_clock(base) if is_dated_by_first else None)
         for axis in self.axes:
             joined.taken[axis] = self._periods(axis, self._middles(base)[rows])
         for axis in self.axes:
             self._check(joined, axis)
-        asked = {axis: self._in_window(window, axis).sum() for axis in self.axes}
+        asked = {axis: window.holds(self._on_first_clock(axis)).sum() for axis in self.axes}
         if any(count > np.ptp(joined.taken[axis]) + 1 for axis, count in asked.items()):
             extents = "; ".join(map(self._extent, self.axes[:4]))
             joined.notes.append(
@@ -123,15 +125,16 @@ class _Instants:
             )
         return joined
 
-    def _in_window(self, window: Window, base: Axis) -> NDArray[np.bool_]:
-        """The window is on the clock of the first series."""
+    def _on_first_clock(self, base: Axis) -> Axis:
+        if base is self.first:
+            return base
         held = self._periods(self.first, self._middles(base))
         within = self.starts[base] - self.starts[self.first][held]
         first = self.first
         assert first.starts is not None
         starts, elapsed = first.starts[held] + within, _elapsed(first)[held] + within
-        return window.holds(
-            Axis(base.labels, base.rows, base.at, starts=starts, elapsed=elapsed, zone=first.zone)
+        return Axis(
+            base.labels, base.rows, base.at, starts=starts, elapsed=elapsed, zone=first.zone
         )
 
     def _overlaps(self, axis: Axis) -> bool:
@@ -206,7 +209,9 @@ class _Instants:
         return np.maximum(np.searchsorted(self.starts[axis], moments, "right") - 1, 0)
 
     def _middles(self, axis: Axis) -> Seconds:
-        return self.starts[axis] + _lengths(axis) // 2
+        # A block of hours that is even on the clock is shorter where the clocks go forward.
+        room = np.diff(self.starts[axis], append=self._end(axis))
+        return np.asarray(self.starts[axis] + np.minimum(_lengths(axis), room) // 2)
 
     def _end(self, axis: Axis) -> int:
         return int(self.starts[axis][-1] + _lengths(axis)[-1])

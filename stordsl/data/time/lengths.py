@@ -24,7 +24,7 @@ def period_lengths(
     """
     steps = np.diff(times)
     if not (usual := usual_step(steps)):
-        return np.full(len(times), length) if (length := stated(0)) else None, []
+        return np.full(len(times), _whole(length)) if (length := stated(0)) else None, []
     if usual >= 28 * DAY and (months := _month_lengths(times)) is not None:
         return months, []
     lengths = np.append(steps, steps[-1])
@@ -42,7 +42,7 @@ def period_lengths(
             holes += range(start, stop)
     lengths[-1] = length
     if len(bounds) > 2 and (told := stated(len(steps))):
-        lengths[-1] = told + 60 * (told % 300 == 240)  # an end may be its last minute, 00:59
+        lengths[-1] = _whole(told)
     return lengths, holes
 
 
@@ -52,6 +52,8 @@ def snapped(wall: Seconds) -> Seconds:
         return wall
     times, back = np.unique(wall, return_inverse=True)
     steps = np.diff(times)
+    if len(steps) > 1 and not np.ptp(steps) and 2 < steps[0] % 60 < 58:
+        return wall  # even as they stand
     for unit, slack in ((300, 59), (60, 10)) if len(steps) else ():
         even = (steps + unit // 2) // unit * unit
         if np.median(steps) >= unit - slack and np.abs(steps - even).max() <= slack:
@@ -59,6 +61,11 @@ def snapped(wall: Seconds) -> Seconds:
             first = first if abs(first - times[0]) <= slack else times[0]
             return np.asarray(np.append(first, first + np.cumsum(even))[back])
     return wall
+
+
+def _whole(length: int) -> int:
+    """An end may be written as the period's last minute or second, as in 00:59."""
+    return length + -length % 300 if -length % 300 in (1, 60) else length
 
 
 def _is_resolution(step: int, count: int, usual: int, is_first: bool, is_last: bool) -> bool:

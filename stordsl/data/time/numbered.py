@@ -126,7 +126,8 @@ def _counted(table: Table, time: TimeColumns, place: int, used: Collection[int])
 def _wraps(counts: NDArray[np.float64]) -> NDArray[np.bool_]:
     """The steps from a day's last number to its first."""
     is_rising = (np.diff(counts) < 0).sum() * 2 < len(counts) - 1
-    is_day = counts.min() <= 1 and is_rising
+    repeats = len(np.unique(counts)) < len(counts)
+    is_day = (counts.min() <= 1 or repeats) and is_rising
     return np.asarray(is_day & (counts[:-1] == counts.max()) & (counts[1:] == counts.min()))
 
 

@@ -19,9 +19,9 @@ from stordsl.data.tables.table import Table
 from stordsl.data.time.axis import Axis, Seconds, span
 from stordsl.data.time.columns import TimeColumns, marks_ends
 from stordsl.data.time.counters import holds_hours
-from stordsl.data.time.days import day_size, day_times, places_in_order
+from stordsl.data.time.days import day_size, day_times, places_in_order, places_of_times
 from stordsl.data.time.numbered import numbers_written, read_counts, undated_axis
-from stordsl.data.time.repeats import pick_advice, repeat_error, repeating_key
+from stordsl.data.time.repeats import key_columns, pick_advice, repeat_error, repeating_key
 from stordsl.data.time.stamped import Repeated, Rowwise, stamped_axis
 from stordsl.data.time.written import Written
 from stordsl.data.time.zones import Zone
@@ -87,11 +87,16 @@ class _Dated:
         if stamps.dated and not (wall % DAY).any() and len(np.unique(wall)) < len(wall):
             within = numbers_written(self.table, self.time)
             # Without a name for each period, one repeated date among single ones is a mistake.
-            if within or len(np.unique(wall)) * 3 <= len(wall):
+            if within or len(np.unique(wall)) * 3 <= len(wall) or self._are_halves(wall):
                 return self._by_day(stamps, replace(rowwise, ends=False), within)
         if stamps.offsets is None and zone is None and stamps.dated:
             stamps = replace(stamps, offsets=self.written.offsets_from_utc_column(wall))
         return stamped_axis(stamps, rowwise)
+
+    def _are_halves(self, midnights: Seconds) -> bool:
+        """Whether each of several dates has two rows in turn, and no key tells them apart."""
+        in_pairs = len(midnights) > 4 and np.array_equal(midnights[::2], midnights[1::2])
+        return in_pairs and not key_columns(self.table, self.labels, self.used)
 
     def _by_day(self, stamps: Stamps, rowwise: Rowwise, within: Sequence[str]) -> Axis:
         table, time, midnights = self.table, self.time, stamps.wall
@@ -118,11 +123,21 @@ class _Dated:
         wall = day_times(midnights, places, size, self.empty, rowwise.zone)
         rowwise = replace(rowwise, labels=self.labels, length=lambda _: DAY // size)
         axis = stamped_axis(replace(stamps, wall=wall, offsets=None), rowwise)
+        if _lacks_same_hours(axis):
+            first, last = (quoted(axis.labels[axis.holes[0] + n]) for n in (0, 1))
+            notes.append(
+                f"{table.file}: each day lacks the same hours, as between {first} and {last}; "
+                "the rows are read without a gap"
+            )
+            # By instant, the evening's value would be held over another series' night.
+            axis = replace(axis, is_placed=False, holes=())
         return replace(axis, notes=[*axis.notes, *notes])
 
     def _places(self, counter: int, midnights: Seconds) -> tuple[Seconds | None, int]:
         """Each row's place in its day from 0, and the size of a day if the columns tell it."""
         numbers, per_hour = read_counts(self.table, counter, self.time.part)
+        if not per_hour and (found := places_of_times(numbers)):
+            return found
         counts, unit = np.clip(numbers, -1e9, 1e9).astype(np.int64), per_hour or 1
         if np.ptp(midnights) and (np.diff(counts) == 1).all():
             return None, 0  # the numbers run on through the days
@@ -132,6 +147,10 @@ class _Dated:
         from_zero = low > 1 and names_time(header) and is_hour and not marks_ends(header)
         first = 0 if is_span or low < 1 or (from_zero and counts.max() // unit < 24) else unit
         is_hourly = is_hour and counts.max() <= 25
+        if is_hourly and not (low or per_hour or is_span) and marks_ends(header):
+            # The hour that ends at 0 closes the day before, unless it follows its own day's 23.
+            follows = np.append(False, (counts[:-1] == 23) & (np.diff(midnights) == 0))
+            return np.where(follows & (counts == 0), 23, counts - 1), 24
         return counts - first, 24 * (per_hour or is_hourly)
 
     def _part_of_a_day(self, midnights: Seconds, places: Seconds | None, notes: list[str]) -> Axis:
@@ -156,6 +175,15 @@ class _Dated:
     def _missing_days(self, axis: Axis, period: int) -> str:
         problem = axis.hole(period).problems[0]
         return f"rows are missing, and the others are read without a gap: {problem.message}"
+
+
+def _lacks_same_hours(axis: Axis) -> bool:
+    """Whether each hole leads from the latest time of any day to the next day's earliest."""
+    if not axis.holes or axis.starts is None:
+        return False
+    times, holes = axis.starts % DAY, np.array(axis.holes)
+    steps = axis.starts[holes + 1] - axis.starts[holes]
+    return bool((times[holes] == times.max()).all() and (steps == DAY - np.ptp(times)).all())
 
 
 def _spread(axis: Axis) -> tuple[bool, int, int]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 
 from stordsl.data.names import quoted
-from stordsl.data.tables.cells import PERIODS_IN_A_DAY, Kind, is_missing
+from stordsl.data.tables.cells import PERIODS_IN_A_DAY, Kind, is_missing, period_number
 from stordsl.data.tables.picking import matching_columns
 from stordsl.data.tables.table import Table
 from stordsl.errors import Code, StorError, error, listed
@@ -63,6 +63,8 @@ def repeating_key(table: Table, used: Collection[int], days: Sequence[int] | Non
         if table.kind(place) != Kind.TEXT or len(set(table.sample(place))) < 2:
             continue
         cells = table.take(rows).cells(place)
+        if days and _names_hours(cells):
+            continue
         sizes = Counter(cells)
         size, runs = len(cells) // len(sizes), sum(1 for _ in groupby(cells))
         is_series = size in (1, *PERIODS_IN_A_DAY) if days else size > 1
@@ -75,6 +77,14 @@ def repeating_key(table: Table, used: Collection[int], days: Sequence[int] | Non
         ):
             return [place]
     return []
+
+
+def _names_hours(cells: Sequence[str]) -> bool:
+    """Whether they are hours such as `H07`, or blocks that join, such as `00-04` and `04-08`."""
+    numbers = [re.findall(r"\d+", cell) for cell in cells]
+    if all(len(each) == 2 for each in numbers):
+        return all(before[1] == after[0] for before, after in pairwise(numbers))
+    return all(cell[:1] in "Hh" and period_number(cell) is not None for cell in cells)
 
 
 def pick_advice(table: Table, keys: Sequence[int]) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from stordsl.data.names import quoted
 from stordsl.data.tables.reference import Reference
-from stordsl.data.tables.stamps import DAY, HOUR, Stamps
+from stordsl.data.tables.stamps import DAY, HOUR, Stamps, clock_seconds
 from stordsl.data.time.axis import Axis, Rows, Seconds, span, usual_step, written
 from stordsl.data.time.clock import Clock, read_clock, written_clock
 from stordsl.data.time.lengths import period_lengths, snapped
@@ -53,11 +53,13 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
         )
     is_zoned = is_placed and (stamps.offsets is not None or table.zone is not None)
     ends = table.ends if table.ends is not None else wraps_at_midnight or None
-    if ends is None and not is_zoned and stamps.dated and (ends := _end_at_midnight(times)):
+    if ends is None and stamps.dated and (ends := _end_at_midnight(times, is_zoned) or None):
         notes.append(
             f"{table.at(0).file}: the times run to midnight, so each is taken for its period's end"
             + table.reference.advice("they are starts", stamps="start")
         )
+    if is_placed and not (wall % DAY).any() and _are_last_days(wall, ends, table.labels[0]):
+        wall, times, ends = wall + DAY, times + DAY, True
     clock = Clock(np.zeros(len(wall), np.int64))
     if is_placed and stamps.offsets is not None:
         clock = written_clock(wall, stamps.offsets)
@@ -70,7 +72,8 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
     offsets = clock.offsets[rows]
     elapsed = times[rows] - offsets
     # Days and blocks of hours stay even on the clock, not in elapsed time.
-    even = min(elapsed, times[rows], key=_unevenness) if _is_coarse(elapsed) else elapsed
+    is_coarse = _is_coarse(elapsed) or _is_coarse(times[rows])
+    even = min(elapsed, times[rows], key=_unevenness) if is_coarse else elapsed
 
     def stated(period: int) -> int | None:
         return None if ends else table.length(int(rows[period]))
@@ -111,7 +114,11 @@ def _lengths(
 ) -> tuple[Seconds | None, list[int]]:
     lengths, holes = period_lengths(times, stated)
     if ends and lengths is not None:
-        lengths = np.append(lengths[0], lengths[:-1])
+        # Months differ in length, so the first is measured back from its end.
+        end = np.datetime64(int(times[0]) + DAY // 2, "s").astype("datetime64[M]")
+        months = round(int(lengths[0]) / (30.4 * DAY)) * bool(np.ptp(lengths) and not holes)
+        first = (end - (end - months).astype("datetime64[s]")).astype(np.int64)
+        lengths = np.append(first or lengths[0], lengths[:-1])
     return lengths, holes
 
 
@@ -143,6 +150,8 @@ def _unwrapped(wall: Seconds, is_dated: bool) -> tuple[Seconds, bool]:
     late = np.append(0, np.cumsum(back.astype(int) - (steps == step + DAY)))
     if not set(late.tolist()) <= {0, 1} or not (at_midnight or back.sum() > 1):
         return wall, False
+    if late.mean() > 0.5 and not at_midnight:  # the day begins on the evening before its date
+        late -= 1
     return wall + DAY * late, bool(at_midnight) and not (late[1:] & late[:-1]).any()
 
 
@@ -163,10 +172,21 @@ def _in_one_year(wall: Seconds) -> Seconds | None:
     return np.append(wall[0], wall[0] + np.cumsum(steps))
 
 
-def _end_at_midnight(times: Seconds) -> bool:
+def _end_at_midnight(times: Seconds, is_zoned: bool) -> bool:
     """Whether they fill whole days, from one step after a midnight up to a midnight."""
     step = usual_step(np.diff(np.sort(times)).astype(np.int64))
+    if is_zoned and step == HOUR:  # these may be the days of the next zone to the west
+        return False
     return 0 < step <= HOUR and times.min() % DAY == step and times.max() % DAY == 0
+
+
+def _are_last_days(midnights: Seconds, ends: bool | None, label: str) -> bool:
+    """Whether each date is the last day of its period, as in `Week ending` or 31 January."""
+    after = (midnights + DAY).astype("datetime64[s]")
+    if len(after) > 1 and ends is not False and (after == after.astype("datetime64[M]")).all():
+        return True
+    is_first = (after - DAY == after.astype("datetime64[M]")).all()
+    return bool(ends) and clock_seconds(label) is None and not is_first
 
 
 def _offset_name(offset: int) -> str:

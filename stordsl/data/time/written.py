@@ -27,6 +27,7 @@ from stordsl.data.time.columns import TimeColumns, date_cells, marks_ends
 from stordsl.data.time.zones import Zone, named_offsets, stated_zone, zone_in
 from stordsl.errors import Code, Location, StorError, error
 
+_STARTS = re.compile(r"start|begin|from|von")
 _UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=\d\d:\d\d)[-–](?=\d\d:\d\d$)|(?<=[\dZ])/(?=\d{4}-)")
 
 
@@ -39,6 +40,22 @@ class Written:
         self.header = " ".join(table.header[p] for p in (*time.dates, time.clock) if p is not None)
         self.labels = self._written()
         self.end = next((p for p in time.others if marks_ends(table.header[p])), None)
+        self._is_west = False
+        self._are_ends = marks_ends(self.header)
+        if self.end is not None and self._is_twin(self.end):
+            self.end, self._are_ends = None, True
+
+    def _is_twin(self, end: int) -> bool:
+        """Whether a column of ends in UTC tells the same moments as the local times."""
+        zone = zone_in(self.table.header[end])
+        if not zone or zone.name not in ("UTC", "GMT") or _STARTS.search(folded(self.header)):
+            return False
+        if (own := zone_in(self.header)) and own.name in ("UTC", "GMT"):
+            return False
+        first, second = map(clock_seconds, (self.labels[:2] * 2)[:2])
+        if first is None or second is None or not (length := self.length(0)):
+            return False
+        return length > HOUR and length not in ((second - first) % DAY, (first - second) % DAY)
 
     def at(self, row: int) -> Location:
         return self.table.at(row, self.place)
@@ -73,6 +90,7 @@ class Written:
             advice = table.reference.advice("all are written so", dates="FORMAT")
             raise StorError(replace(problem, remedy=problem.remedy + advice)) from None
         offsets = readings[0].offsets
+        self._is_west = offsets is not None and bool(offsets.min() < 0)
         if offsets is None and "zone" not in self.options:
             offsets = named_offsets(readings[0].zones or self._zone_names())
         return [replace(each, offsets=offsets) for each in readings]
@@ -129,12 +147,14 @@ class Written:
         )
 
     def _says_starts(self) -> bool | None:
-        is_told = re.search(r"start|begin|from|von", folded(self.header)) or self.length(0)
+        is_told = _STARTS.search(folded(self.header)) or self.length(0)
         return False if is_told else None
 
     def length(self, row: int) -> int | None:
         """From the end that the row states, in its own cell or in another."""
         start, *ends = _UNTIL.split(self.labels[row])
+        if self._is_west and len(ends) == 1 and self.labels[row][-6] == "-":
+            ends = []  # `-06:00` is the offset
         ends += [] if self.end is None else [self.table.rows[row][self.end :][:1] or [""]][0]
         first, last = clock_seconds(start), clock_seconds(ends[0].strip()) if ends else None
         return None if first is None or last is None else (last - first) % DAY or None
@@ -145,7 +165,7 @@ class Written:
             header, first = self.table.header[place], self.table.sample(place)[0]
             zone = zone_in(header)
             is_utc = first.endswith(("Z", "+00:00")) or (zone and zone.name in ("UTC", "GMT"))
-            if is_utc and has_date(first) and marks_ends(header) == marks_ends(self.header):
+            if is_utc and has_date(first) and marks_ends(header) == self._are_ends:
                 try:
                     readings = read_stamps(self.table.cells(place), self.at)
                 except StorError:
@@ -159,7 +179,9 @@ class Written:
         for place in self.time.others if axis.zone and len(axis) else ():
             cell = self.table.take([int(axis.rows[0])]).cells(place)[0]
             own, other = clock_seconds(axis.labels[0]), clock_seconds(cell)
-            if place != self.end and own is not None and other and other != own and not other % 900:
+            if place == self.end or own is None or other is None or other == own or other % 900:
+                continue
+            if any(map(has_clock, self.table.sample(place))):
                 advice = self.table.reference.advice(
                     "that is the one", time=self.table.header[place]
                 )
@@ -171,4 +193,4 @@ class Written:
         """Whether a time marks its period's end; None if nothing says."""
         if stated := self.options.get("stamps"):
             return stated == "end"
-        return marks_ends(self.header) or self._has_24_o_clock() or self._says_starts()
+        return self._are_ends or self._has_24_o_clock() or self._says_starts()

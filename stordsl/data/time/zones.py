@@ -47,7 +47,7 @@ _ZONE_OF = {name: zone for zone, _, *names in _NAMED for name in " ".join(names)
 _NAME = re.compile(
     r"(?<![A-Z])(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?"
     r"|\b((?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Canada)/[A-Z][\w/-]+)"
-    rf"|(?<![A-Z])({'|'.join(name for name in _ZONE_OF if name != 'Z')})(?![A-Za-z])"
+    rf"|(?<![A-Z])({'|'.join(name for name in _ZONE_OF if name != 'Z')})(?![a-z]|[A-Z](?![a-z]))"
     rf"|(?<![^\W_])((?i:utc|gmt|cet|ept))(?![^\W_])"
 )
 
@@ -68,7 +68,7 @@ class Change:
 
 def zone_in(text: str) -> Zone | None:
     """The first zone that `text` names."""
-    if not (found := _NAME.search(text)):
+    if not (found := _NAME.search(re.sub(r"(?i)(?:utc|gmt)[ _]?offset", "", text))):
         return None
     if found[1]:
         size = timedelta(hours=int(found[2]) % 24, minutes=int(found[3] or 0) % 60)
