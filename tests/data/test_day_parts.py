@@ -119,8 +119,12 @@ def test_the_first_series_tells_the_day_though_another_is_finer():
     assert read(MODEL, [local, f"inflow={finer}"]).timeline.starts.tolist() == HALVES
 
 
-def test_days_in_utc_beside_a_local_clock_get_a_note_that_works():
-    both = price(table("start_utc,start_ept", HOURS, lambda m: f"{m + 4 * HOUR},{m}"))
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("start_ept", str), ("OPR_DT,OPR_HR", lambda m: f"{m:%F},{m.hour + 1}")],
+)
+def test_days_in_utc_beside_a_local_clock_get_a_note_that_works(header, cells):
+    both = price(table(f"start_utc,{header}", HOURS, lambda m: f"{m + 4 * HOUR},{cells(m)}"), "x")
     spec = """case c {
       param price[t]
       var x[t] >= 0

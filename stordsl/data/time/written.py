@@ -24,6 +24,7 @@ from stordsl.data.tables.stamps import (
 from stordsl.data.tables.table import Table
 from stordsl.data.time.axis import Axis, Seconds
 from stordsl.data.time.columns import TimeColumns, date_cells, marks_ends
+from stordsl.data.time.counters import day_counter
 from stordsl.data.time.zones import Zone, named_offsets, stated_zone, zone_in
 from stordsl.errors import Code, Location, StorError, error
 
@@ -176,6 +177,28 @@ class Written:
         return None
 
     def other_clock(self, axis: Axis) -> str:
+        """Advice, if further columns tell the time on another clock."""
+        return self._other_times(axis) or self._other_days(axis)
+
+    def _other_days(self, axis: Axis) -> str:
+        table = self.table
+        for place in self.time.others if axis.zone == "UTC" and axis.starts is not None else ():
+            if any(map(has_clock, table.sample(place))):
+                continue
+            dates = np.array(table.cells(place))[axis.rows]
+            turns = np.flatnonzero(dates[1:] != dates[:-1]) + 1
+            firsts = np.asarray(axis.starts)[turns if len(turns) else [0]]
+            numbers = [p for p in table.places if table.kind(p) == Kind.NUMBER]
+            counter = (
+                day_counter(table, table.cells(place), numbers) if (firsts % DAY).any() else None
+            )
+            if counter is not None:
+                both = f"{table.header[place]}+{table.header[counter]}"
+                advice = table.reference.advice("those count", time=both)
+                return f"; {table.title(place)} of {table.file} has other days{advice}"
+        return ""
+
+    def _other_times(self, axis: Axis) -> str:
         for place in self.time.others if axis.zone and len(axis) else ():
             cell = self.table.take([int(axis.rows[0])]).cells(place)[0]
             own, other = clock_seconds(axis.labels[0]), clock_seconds(cell)
