@@ -36,13 +36,28 @@ def _let(model: Any, name: str, value: Any, *axes: Any, where: Any = True) -> An
     return linopy.LinearExpression(data, model)
 
 
+def _difference(model: Any, left: Any, right: Any) -> Any:
+    """`left - right`. Where both have the same entries, linopy's slow alignment is not needed."""
+    if all(isinstance(each, linopy.Variable | linopy.LinearExpression) for each in (left, right)):
+        a, b = _linear(model, left), _linear(model, right)
+        dims, coords = a.coeffs.dims, a.const.coords
+        if {a.vars.dims, b.vars.dims, b.coeffs.dims} == {dims} and coords.equals(b.const.coords):
+            fields = {
+                "coeffs": (dims, np.concatenate([a.coeffs.values, -b.coeffs.values], axis=-1)),
+                "vars": (dims, np.concatenate([a.vars.values, b.vars.values], axis=-1)),
+                "const": a.const.variable - b.const.variable,
+            }
+            return linopy.LinearExpression(xr.Dataset(fields, coords), model)
+    return left - right
+
+
 def _constrain(
     model: Any, name: str, left: Any, sign: str, right: Any, over: Any = (), where: Any = True
 ) -> None:
     """Add rows. Those that have no variables are decided here, since linopy would drop them."""
-    difference = _linear(model, left - right, over)
+    difference = _linear(model, _difference(model, left, right), over)
     if where is True and difference.nterm:
-        largest = np.abs(difference.coeffs.transpose("_term", ...).values).max(axis=0)
+        largest = np.abs(difference.coeffs.transpose("_term", ...).values, order="C").max(axis=0)
         if np.all(largest > 1e-10):
             _check_array(name, largest)
             _check_array(name, difference.const)

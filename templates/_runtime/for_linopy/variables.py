@@ -112,9 +112,11 @@ def _aligned(model: Any, name: str, given: Any, axes: list[Any]) -> Any:
         own = _labels_along(axis, axis.dims[0])
         labels = _labels_along(given.data, dimension, isinstance(own[0], tuple))
         labels = labels.map(str) if axis.dtype == object else labels  # a member is text
+        if labels.equals(own):
+            continue
         if not labels.is_unique:
             raise ValueError(f"variables[{name!r}] has one label of {dimension} twice")
-        places[dimension] = np.arange(len(own)) if labels.equals(own) else labels.get_indexer(own)
+        places[dimension] = labels.get_indexer(own)
         for at in np.flatnonzero(places[dimension] < 0)[:1]:
             raise ValueError(f"variables[{name!r}] has no variable for {own[at]!r}")
     data = given.data.isel(places).transpose(*theirs)
