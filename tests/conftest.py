@@ -1,6 +1,17 @@
+import gc
+import os
+
 import pytest
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
+
 from stordsl.solving import registry
+
+
+def pytest_collection_finish():
+    # With so many libraries loaded, collecting garbage as often as usual is a large part of a run.
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import stordsl
+from stordsl.language.printer import show
 from tests.support import case
 
 RESERVES = ["up_charging", "down_charging", "up_discharging", "down_discharging"]
@@ -55,13 +56,15 @@ def one_free_period(storage, tight, rng):
     low = "unit.level_min_share * unit.energy_capacity" if investing else "unit.level_min"
     high = "unit.energy_capacity" if investing else "unit.level_max"
     given = [each for each in arguments(tight, rng).split(", ") if "level_init" not in each]
-    return case(f"""
+    body = f"""
       param dt[t] = [{rng.choice([0.25, 1, 2])}]
       use unit = {storage} {{ {", ".join(given)} }}
       var before
       initial unit.level = before
       constraint in_range: {low} <= before <= {high}
-      maximize worth: {rng.uniform(-1, 1)} * before + {objective(tight, rng, 1)}""")
+      maximize worth: {rng.uniform(-1, 1)} * before + {objective(tight, rng, 1)}"""
+    # Its rows as they stand: by name, a start that may leave the range would bring the basic ones.
+    return case(body, before=show(stordsl.load(storage)))
 
 
 def gaps(storage, tight, trials):
@@ -72,9 +75,10 @@ def gaps(storage, tight, trials):
         yield lp - mip
 
 
+@pytest.mark.parametrize("trials", [8, pytest.param(25, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("tight", FLOWS)
-def test_one_period_of_the_tight_lp_has_the_mip_optimum(tight):
-    assert max(gaps(tight, tight, 25)) < 1e-6
+def test_one_period_of_the_tight_lp_has_the_mip_optimum(tight, trials):
+    assert max(gaps(tight, tight, trials)) < 1e-6
 
 
 @pytest.mark.parametrize("tight", FLOWS)

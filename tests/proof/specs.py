@@ -34,4 +34,6 @@ def like(base, body, verb="tightens"):
 def start_of(spec):
     """What the period before guarantees, for the oracle."""
     names = {getattr(each, "name", "") for each in spec.statements}
+    if "caught" in names:  # PyPSA's, whose level starts from 0
+        return f"0 <= level[t-1] <= {'hours * power' if 'power' in names else 'level_max'}"
     return BUILT_RANGE if "energy_capacity" in names else RANGE if "level" in names else ""

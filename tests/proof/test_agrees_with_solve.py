@@ -106,7 +106,8 @@ def check(seed):
 @pytest.mark.parametrize(
     "seeds",
     [
-        range(17, 30),
+        range(17, 23),
+        pytest.param(range(23, 30), marks=pytest.mark.slow),
         *(pytest.param(range(x, x + 30), marks=pytest.mark.slow) for x in range(30, 330, 30)),
     ],
     ids=str,

@@ -125,6 +125,7 @@ def test_a_power_is_refuted_with_its_true_value():
     assert point["level[t]"] == kept * point["level[t-1]"] + flow * params["dt"]
 
 
+@pytest.mark.slow
 def test_what_is_not_known_of_a_power_refutes_nothing():
     same = like("TightLeaky", "replace let kept[t] = ((1 - loss)^(dt[t] / 2))^2")
     assert stordsl.verify(same).equivalent == "unknown"
@@ -211,6 +212,7 @@ def test_a_shared_row_on_the_horizon_must_mean_the_same():
     assert (answers(same)[0], answers(other)[0]) == ("proved", "refuted")
 
 
+@pytest.mark.slow
 def test_variables_of_one_side_are_projected_out():
     assert answers("Pozo", against="TO") == ("refuted", "proved")
     assert answers(variant("SideLoad"), against="BO")[0] == "proved"
@@ -294,6 +296,7 @@ FIRST_CAP = """replace let charge_cap[t] =
   min(charge_max, (level_max - level_min) / (eta_charge * dt[first]))"""
 
 
+@pytest.mark.slow
 def test_a_counterexample_keeps_the_requires_of_every_period():
     even = like("TO", f"{FIRST_CAP} require t == first or dt[t] == dt[t-1]")
     assert "refuted" not in answers(even, against="BO")

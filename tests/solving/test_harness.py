@@ -107,6 +107,7 @@ def test_a_limit_leaves_the_comparison_undecided():
     assert "Undecided" in run.stdout
 
 
+@pytest.mark.slow  # the page on the harness runs one by default
 def test_users_run_it_from_pytest():
     write("specs/strict.stor", STRICT + " case mine extends arbitrage {"
           " replace use battery = Strict { level_max = 20, charge_max = 10 } }")  # fmt: skip

@@ -48,7 +48,7 @@ def test_no_integer_schedule_is_cut_off(name, length):
         assert highs.solve(held, Options()).status == "optimal"
 
 
-@pytest.mark.parametrize("name", WITH_MODES)
+@pytest.mark.parametrize("name", [*WITH_MODES[::3], *slow(WITH_MODES[1::3] + WITH_MODES[2::3])])
 def test_windows_where_needed_give_the_optimum_with_all_of_them(name):
     given = data(3, 8 if name == "commitment" else 24)
     matrix = build_matrix(Study(case(name), data=given).instance, relax=True)
@@ -64,7 +64,7 @@ def test_the_same_on_a_horizon_that_is_solved_in_stretches():
     assert result.rows < program.rows / 2
 
 
-@pytest.mark.parametrize("name", ["BO", "Leaky", "BOR", "BI", "cyclic", "modes", "tank"])
+@pytest.mark.parametrize("name", ["BO", "cyclic", *slow(["Leaky", "BOR", "BI", "modes", "tank"])])
 def test_longer_windows_close_in_on_the_mip(name):
     given = {"price": [-30, -42, -35, -20], "dt": [1, 0.5, 1, 2]}
     bounds = [relaxation(name, given, window=each).objective for each in (None, 1, 2, 3, 4)]
@@ -90,7 +90,7 @@ def test_the_mip_keeps_its_optimum_and_its_names():
     assert result.duals["supply"] == pytest.approx(plain.duals["supply"])
 
 
-@pytest.mark.parametrize("seed", [*range(10), *slow(range(10, 20))])
+@pytest.mark.parametrize("seed", [*range(4), *slow(range(4, 20))])
 def test_random_cases_keep_their_optimum(seed):
     spec = spec_from_text(random_case(seed))
     plain, windowed = (stordsl.solve(spec, gap=0, window=each) for each in (None, 2))
