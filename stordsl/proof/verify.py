@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 
 from stordsl.errors import Code, error
 from stordsl.ir import model as ir
+from stordsl.ir.expressions import TIME
 from stordsl.language.syntax import Spec
 from stordsl.proof.claims import scope
 from stordsl.proof.claims.equivalence import refute_equivalence
@@ -40,6 +41,7 @@ def verify_within(
 ) -> Verification:
     compiled = storage_model(spec), storage_model(base or spec)
     _refuse_other_members(*compiled)
+    _refuse_other_indices(*compiled)
     fixed = fixed_params.checked(compiled[::-1], given)
     own, theirs = (written_out(model, fixed.members) for model in compiled)
     storages = _storages(theirs, own) if base else (examine(own),) * 2
@@ -57,7 +59,7 @@ def verify_within(
 
     try:
         invariant = checked_invariant(context, base or spec, fixed.members)
-        notes += scope.of_invariant(invariant)
+        notes += scope.of_invariant(invariant, _share_basic_rows(spec, base or spec))
         lifting = Lifting(context.base)
         if base:
             ask("equivalent", lambda: refute_equivalence(theirs, own, invariant, lifting))
@@ -84,6 +86,12 @@ def checked_invariant(context: Context, base: Spec, members: Members) -> Invaria
     invariant = Invariant(context, _simpler_origin(base, context, members))
     invariant.refuse_unbounded()
     return invariant
+
+
+def _share_basic_rows(spec: Spec, base: Spec) -> bool:
+    return (spec.basic or spec).statements == (base.basic or base).statements or (
+        spec.tightens is not None and _share_basic_rows(spec.tightens, base)
+    )
 
 
 def _simpler_origin(base: Spec, context: Context, members: Members) -> Storage | None:
@@ -113,3 +121,13 @@ def _refuse_other_members(spec: ir.Model, base: ir.Model) -> None:
         if index.members and listed.get(index.name) not in (None, index.members):
             message = f"'{index.name}' has other members in '{spec.name}' than in '{base.name}'"
             raise error(Code.NOT_COMPARABLE, message, "declare it alike in both", index.at)
+
+
+def _refuse_other_indices(spec: ir.Model, base: ir.Model) -> None:
+    """Written out for its members, `x[j,t]` would have no name in common with `x[t]`."""
+    for name, own in spec.symbols.items():
+        theirs = base.symbols.get(name, own)
+        if [x for x in own.indices if x != TIME] != [x for x in theirs.indices if x != TIME]:
+            message = f"'{name}' has other indices in '{spec.name}' than in '{base.name}'"
+            remedy = "declare it alike in both, or rename one"
+            raise error(Code.NOT_COMPARABLE, message, remedy, own.at)

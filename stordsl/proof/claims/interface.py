@@ -109,6 +109,11 @@ def other_defaults(model: ir.Model, other: ir.Model) -> list[str]:
     )
 
 
+def other_members(model: ir.Model, other: ir.Model) -> list[str]:
+    theirs = {index.name: index.members for index in other.indices}
+    return [x.name for x in model.indices if theirs.get(x.name, x.members) != x.members]
+
+
 def mean_the_same(expressions: Iterable[e.Expr], model: ir.Model, other: ir.Model) -> bool:
     """Whether all that they read is defined alike, word for word down to the params."""
     pending, readable = list(expressions), (_readable(model), _readable(other))

@@ -99,14 +99,25 @@ def _own_terms(context: Context, storage: Storage, other: Storage) -> Iterator[T
             own += [(param, item) for item in _items(param.default)]
     for declared, body in own:
         for term in core.terms(body, declared.indices):
-            if not any(map(may_lack_value, data_of(term))):
+            is_lagged_by_data = _is_lagged_by_data(term)
+            if not (is_lagged_by_data or any(map(may_lack_value, data_of(term)))):
                 continue
-            if moved := _in_one_period(term, core.guard(declared), is_spec):
+            moved = _in_one_period(term, core.guard(declared), is_spec)
+            if moved and not is_lagged_by_data:
                 yield moved
             elif is_spec:
                 name = declared_as(declared.name)[0]
                 doubt = f"only {storage.name} has this '{name}', which may have no value"
                 context.setting.doubts[doubt] = None
+
+
+def _is_lagged_by_data(term: Term) -> bool:
+    """Then it has a value only where that data is whole."""
+    nodes = [node for x in (*data_of(term), term.variable) if x for node in e.walk(x)]
+    binders = [binder for x in (*term.scopes, *nodes) for binder in getattr(x, "binders", ())]
+    periods = [end for binder in binders for end in binder.span or ()]
+    periods += [x for node in nodes if isinstance(node, e.Ref) for x in node.subscripts]
+    return any(any(e.references(x)) for x in periods if not isinstance(x, e.Ref))
 
 
 def _items(default: Expr) -> list[Expr]:

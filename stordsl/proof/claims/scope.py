@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from stordsl.errors import listed
 from stordsl.ir import model as ir
 from stordsl.language.printer import expression
-from stordsl.proof.claims.interface import other_defaults
+from stordsl.proof.claims import needs
+from stordsl.proof.claims.interface import mean_the_same, other_defaults, other_members
 from stordsl.proof.emit.rows import RowWriter
 from stordsl.proof.period.context import Context
 from stordsl.proof.period.fixed_params import Fixed, shown
@@ -27,14 +28,22 @@ def of_specs(spec: ir.Model, base: ir.Model, fixed: Fixed) -> Iterator[str]:
         yield f"The claims are only for the members at hand: {', '.join(counts)}."
     for own, other in ((spec, base), (base, spec)):
         known = [each.condition for each in other.requirements]
-        if added := [x.condition for x in own.requirements if x.condition not in known]:
+        if added := [
+            x.condition
+            for x in own.requirements
+            if not (x.condition in known and mean_the_same([x.condition], own, other))
+        ]:
             yield f"{own.name} also requires {'; '.join(map(expression, added))}."
+        if needed := list(needs.only_of(own, other)):
+            yield f"Only {own.name} needs {'; '.join(needed)}."
         known_pairs = [set(each.names) for each in other.exclusives]
         for names in (each.names for each in own.exclusives if set(each.names) not in known_pairs):
             yield (
                 f"Only {own.name} has 'exclusive {', '.join(names)}', "
                 "so --repair and the count of simultaneous flows may differ."
             )
+    if indices := other_members(spec, base):
+        yield f"The two list different members, so a case may see others: {listed(indices, 6)}."
 
 
 def of_periods(context: Context) -> Iterator[str]:
@@ -48,9 +57,17 @@ def of_periods(context: Context) -> Iterator[str]:
         yield f"Not part of the hull of one period: {listed(rows, len(rows))}."
 
 
-def of_invariant(invariant: Invariant) -> Iterator[str]:
+def of_invariant(invariant: Invariant, falls_back: bool) -> Iterator[str]:
+    """`falls_back`: a case that leaves the premises gets the same basic rows from both."""
     context = invariant.context
+    steady = needs.steady_params(context.base.model, context.spec.model)
     if invariant.rows and (region := context.region(LATER)):
         writer = RowWriter(context, [(LATER, region)])
         rows = invariant.before(region, [x + AT_BEFORE for x in context.lagged], invariant.rows)
         yield f"Each period starts with {', '.join(sorted(map(writer.row, rows)))}."
+        if not falls_back:
+            yield "A case that gives an 'initial' outside that range is not covered."
+        steady += context.symbols.closure(name for row in rows for name in row.symbols)
+    plain = [x.name for x in context.params(LATER).values() if x.name in steady and not x.timed]
+    if not falls_back and (names := declared_names(plain)):
+        yield f"The claims are only for one value, not a series, of {listed(names, len(names))}."

@@ -50,7 +50,8 @@ def shown(value: Fraction) -> str:
 def _joined(models: Sequence[ir.Model]) -> ir.Model:
     params = [param for model in models for param in model.params]
     by_name = {param.name: param for param in sorted(params, key=lambda each: not each.derived)}
-    indices = {index.name: index for model in models for index in model.indices}
+    declared = [index for model in models for index in model.indices]
+    indices = {x.name: x for x in (*declared, *(each for each in declared if each.members))}
     return replace(models[0], params=tuple(by_name.values()), indices=tuple(indices.values()))
 
 
