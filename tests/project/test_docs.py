@@ -83,7 +83,7 @@ def test_the_page_of_errors_is_made_from_their_table():
 
 
 def test_the_public_names_are_those_in_the_docs():
-    documented = re.findall(r"^\| `stordsl\.(\w+)[(`]", TEXT["python.md"], re.MULTILINE)
+    documented = re.findall(r"^\| `stordsl\.(\w+)[(`]", TEXT["python-api.md"], re.MULTILINE)
     assert sorted(documented) == sorted(stordsl.__all__) == dir(stordsl)
     assert all(getattr(stordsl, name) for name in documented)
 

@@ -36,7 +36,7 @@ def parquet_grid(raw: bytes, file: str, picks: Mapping[str, str]) -> Grid:
         import pyarrow.compute as pc
         import pyarrow.parquet as pq
     except ImportError:
-        remedy = "install it with: pip install 'stordsl[parquet]'"
+        remedy = "run `pip install pyarrow`"
         raise error(Code.BAD_CONTAINER, "Parquet needs pyarrow", remedy, Location(file)) from None
     try:
         source = pq.ParquetFile(pa.BufferReader(raw))
