@@ -23,7 +23,7 @@ _BEFORE = e.Add((e.Ref(TIME), e.Negate(_ONE)))
 
 
 def range_names(lineage: Lineage) -> set[str]:
-    """With them, what a tight row without `t` reads, since it could not follow a series."""
+    """With them, what else a tight row could not follow as a series."""
     known, proved = declared(lineage.premises), declared(lineage.proved)
     found = _as_wide_as_the_start(lineage)
     if found is None:
@@ -35,7 +35,27 @@ def range_names(lineage: Lineage) -> set[str]:
     for row in proved.values():
         if isinstance(row, ir.Constraint) and not row.timed and row != known.get(row.name):
             found.update(reads(row))
+    found.update(x for row in known.values() for x in _read_in_another_period(row, known))
     return reached(found, {**proved, **known}, defaults=False)
+
+
+def _read_in_another_period(row: ir.Declaration, known: Declared) -> Iterator[str]:
+    """A proof counts a row with a lead in its later period, and writes out a lagged `let`.
+
+    Either way a bare param of one period stands in a tight row of another.
+    """
+    if not isinstance(row, ir.Constraint | ir.Curve | ir.Variable):
+        return
+    lets = (known[x] for x in reached(reads(row), known, defaults=False) if x in known)
+    for each in (row, *(let for let in lets if isinstance(let, ir.Let))):
+        for ref in (ref for expr in expressions_of(each) for ref in e.references(expr)):
+            if not (ref.name in known and known[ref.name].timed and ref.subscripts):
+                continue
+            period = ref.subscripts[-1]
+            if period != e.Ref(TIME) and isinstance(known[ref.name], ir.Let):
+                yield ref.name
+            if period not in (e.Ref(TIME), _BEFORE) and e.Ref(TIME) in e.references(period):
+                yield from reads(row)
 
 
 def _as_wide_as_the_start(lineage: Lineage) -> set[str] | None:
