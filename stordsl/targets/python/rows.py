@@ -56,7 +56,7 @@ class RowPrinter(ScalarPrinter):
             for_pulp and bare and both and link.operator == "=="
         ):
             left, right = e.Add((left, e.Negate(right))), e.Number(0)
-        elif for_pulp and both and self.has_variable(left):  # a number there turns the row round
+        elif for_pulp and both:
             left, right = self._variables_to_the_left(left, right)
         return f"{self.print(left, scope, ADD)} {link.operator} {self.print(right, scope, ADD)}"
 

@@ -181,10 +181,10 @@ def test_one_number_keeps_the_length_of_the_default_list(target):
     assert list(unit.segment) == ["1", "2"]
 
 
-def test_the_sign_of_a_dual_in_pulp_follows_the_row_as_written():
-    """Python turns `number <= expression` round, and programs rely on the sign that results."""
+def test_a_row_of_pulp_faces_the_same_way_in_the_first_period_as_later():
+    """Python turns `number <= expression` round, which would turn the sign of its dual."""
     host = Host("pulp")
     module("TO", "pulp").add_storage(host.model, "u", range(2), **BATTERY)
     rows = {row.name: row for row in host.model.constraints()}
     names = [f"c_u.room_to_{flow}({t})" for flow in ("charge", "discharge") for t in range(2)]
-    assert [rows[name].sense for name in names] == [1, -1, -1, 1]
+    assert [rows[name].sense for name in names] == [-1, -1, 1, 1]
