@@ -93,16 +93,6 @@ def is_about_members(model: ir.Model, condition: Expr) -> bool:
     return False
 
 
-def matched(model: ir.Model, condition: Expr, name: str) -> tuple[Expr, Expr] | None:
-    """Of `bus[g] == b` and the name `g`: the side that reads only `g`, and the other."""
-    if isinstance(condition, e.Compare) and condition.operators == ("==",):
-        for key, wanted in (condition.operands, condition.operands[::-1]):
-            outer = e.free_names(wanted)
-            if e.free_names(key) == {name} and outer and name not in outer:
-                return (key, wanted) if is_about_members(model, condition) else None
-    return None
-
-
 def margins(period: Expr, guards: Guards) -> tuple[float, float]:
     """How far `period` is known to lie after the first period, and before the last."""
     if period == e.Number(1.0):

@@ -20,7 +20,7 @@ from stordsl.ir.expressions import (
     shift_of,
     substitute,
 )
-from stordsl.ir.model import Constraint, Let, Link, Model, Variable
+from stordsl.ir.model import Let, Model, Variable
 
 ONE = Number(1.0)
 
@@ -45,11 +45,6 @@ class Term:
 def terms(model: Model, expr: Expr, bound: Collection[str]) -> list[Term]:
     """The terms of `expr`, lets written out. No binder in them hides a name in `bound`."""
     return list(_terms(model, expr, frozenset(bound)))
-
-
-def row_terms(model: Model, constraint: Constraint, link: Link) -> list[Term]:
-    """The terms of the link's left side minus its right side."""
-    return terms(model, Add((link.left, Negate(link.right))), constraint.indices)
 
 
 def with_initial(model: Model, found: list[Term], bound: Collection[str]) -> list[Term]:

@@ -48,7 +48,7 @@ class Sweep:
             for file in self._builder.files_in_cells():  # these are read only when their row is due
                 refuse_if_output(file)
         self.results = SweepResults(self._builder)
-        self.journal = self.output and Journal(self.output, self.results.header)
+        self.journal = Journal(self.output, self.results.header) if self.output else None
         self._fingerprints = Fingerprints()
         self._out: dict[Future[RowAnswer], tuple[int, str]] = {}
 
