@@ -10,7 +10,7 @@ from dataclasses import replace
 from stordsl.binding.bind import bind
 from stordsl.data.dataset import Dataset, Given
 from stordsl.data.reading import read
-from stordsl.errors import Code, Location, error
+from stordsl.errors import Code, Location, StorError, error
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.matrix.arrays import Matrix
@@ -106,7 +106,12 @@ class OnePeriod:
         )
         start = self._start(level)
         if low < high and (start is None or not low < start < high):
-            self._make_up(level.name, low + _FULL * (high - low))
+            before, value = self.dataset, low + _FULL * (high - low)
+            self._make_up(level.name, value)
+            try:
+                self._matrix(self.model)
+            except StorError:  # a `require` allows the start's param less than the level's range
+                self.dataset, self.values[level.name] = before, value
 
     def _make_up(self, name: str, value: float) -> None:
         value = float(f"{value:.6g}")
