@@ -41,10 +41,10 @@ def mutants(spec):
     for place, old in enumerate(spec.statements):
         news = []
         if isinstance(old, ir.Constraint) and old not in spec.tightens.statements:
-            left, right = old.sides
+            left, *middle, right = old.sides
             scaled = [e.Product((e.Number(x), right), (False, False)) for x in (0.999, 1.001)]
-            news = [None, *(replace(old, sides=(x, right)) for x in changed(left))]
-            news += [replace(old, sides=(left, x)) for x in (*scaled, *changed(right))]
+            news = [None, *(replace(old, sides=(x, *middle, right)) for x in changed(left))]
+            news += [replace(old, sides=(left, *middle, x)) for x in (*scaled, *changed(right))]
         elif isinstance(old, ir.Let) and old not in spec.tightens.statements:
             news = [replace(old, body=body) for body in changed(old.body)]
         for new in news:
