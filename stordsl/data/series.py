@@ -13,10 +13,11 @@ from stordsl.data.dataset import Given, Input, Selection, Timeline
 from stordsl.data.tables.stamps import HOUR
 from stordsl.data.tables.units import measure
 from stordsl.data.time.axis import Axis, Rows, span, written
+from stordsl.data.time.given_dt import with_dt
 from stordsl.data.time.join import Joined, join
 from stordsl.data.time.window import Window
 from stordsl.errors import Code, StorError, error
-from stordsl.ir.expressions import Calendar, Clock, ListOf, Ref, walk
+from stordsl.ir.expressions import Calendar, Clock, walk
 from stordsl.ir.model import DT, Model, Param, expressions_of
 
 
@@ -46,31 +47,37 @@ class Layout:
         self._model, self.notes = model, list[str]()
         self._read: dict[str, list[tuple[Series, NDArray[Any], Rows]]] = {}
         window = Window(selection)
-        found = dict.fromkeys(s.axis for each in given for s in _series_in(each.value) if s.axis)
+        series = (s for each in given for s in _series_in(each.value))
+        found = dict.fromkeys(each.axis for each in series if each.axis)
         dt = next((each.value for each in reversed(given) if each.name == DT), None)
-        self._axes = {axis: self._with_dt(axis, dt) for axis in filter(None, found)}
+        self._axes = {
+            axis: with_dt(axis, dt.values if isinstance(dt, Series) else dt, model)
+            for axis in found
+        }
         axes = [*filter(None, [frame]), *self._axes.values()]
-        self._joined: Joined | None = None
-        self.timeline: Timeline | None = None
         if window and not any(axis.is_placed for axis in axes):
             message = "no series has dates by which to cut it"
             remedy = "give a series with a time column, or leave out --from and --to"
             raise error(Code.BAD_DATA_ARGUMENT, message, remedy, window.at)
-        if axes:
-            self._joined = joined = join(axes, window, selection.align == "rows")
-            for axis, rows in joined.taken.items():
-                if holes := [hole for hole in axis.holes if rows[0] <= hole < rows[-1]]:
-                    raise axis.hole(holes[0])
-            self.notes += [*(note for axis in axes for note in axis.notes), *joined.notes]
+        self._joined = join(axes, window, selection.align == "rows") if axes else None
+        self.timeline: Timeline | None = None
+        if self._joined:
+            for axis in axes:
+                self.notes += axis.notes_on(self._joined.taken[axis])
+            self.notes += self._joined.notes
             in_utc = _clock_notes([axis for axis in axes if axis.is_placed])
             self.notes += in_utc if in_utc and (window or _reads_the_clock(model)) else []
-            self.timeline = None if joined.base.is_counted else joined.timeline()
-            is_open = any(self._axes[axis] is not axis for axis in self._axes)
-            is_open &= joined.taken[joined.base][-1] == len(joined.base) - 1
-            if (
-                is_open and self.timeline and self.timeline.hours is not None
-            ):  # nothing tells the last one's end
-                self.timeline = replace(self.timeline, hours=self.timeline.hours[:-1])
+            self.timeline = self._timeline(self._joined)
+
+    def _timeline(self, joined: Joined) -> Timeline | None:
+        if joined.base.is_counted:
+            return None
+        timeline = joined.timeline()
+        is_uneven = any(own is not axis for axis, own in self._axes.items())
+        if is_uneven and joined.taken[joined.base][-1] == len(joined.base) - 1:
+            # Nothing tells when the last period ends.
+            return replace(timeline, hours=None if timeline.hours is None else timeline.hours[:-1])
+        return timeline
 
     def laid_out(self, given: Given, is_in_effect: bool) -> Given:
         param = self._model.symbols[given.name]
@@ -131,18 +138,6 @@ class Layout:
                 raise error(Code.SERIES_DO_NOT_JOIN, message, remedy, given.at)
             self.notes.append(f"each value of '{given.name}' is held over {where}")
         return rows
-
-    def _with_dt(self, axis: Axis, dt: object) -> Axis:
-        """Uneven steps are no holes where `dt` gives each of them as a length."""
-        if not axis.holes or axis.elapsed is None:
-            return axis
-        steps, given = np.diff(axis.elapsed), dt.values if isinstance(dt, Series) else dt
-        if isinstance(given, np.ndarray) and len(given) == len(axis):
-            if not np.allclose(given[:-1], steps / HOUR, rtol=1e-3):
-                return axis
-        elif dt is not None or not _has_uneven_default(self._model):
-            return axis
-        return replace(axis, lengths=np.append(steps, steps[-1]), holes=())
 
     def _input(self, name: str, parts: list[tuple[Series, NDArray[Any], Rows]]) -> Input:
         series, values, rows = parts[0]
@@ -222,9 +217,3 @@ def _clock_notes(axes: Sequence[Axis]) -> list[str]:
     advice = next((f"; to go by the clock of {file}, give it first" for file in local), "")
     advice = axes[0].other_clock or advice
     return [f"days and times of day are in UTC, like {axes[0].file}{advice}"] * bool(advice)
-
-
-def _has_uneven_default(model: Model) -> bool:
-    dt = model.symbols[DT]
-    default = dt.default if isinstance(dt, Param) else None
-    return default is not None and any(isinstance(part, ListOf | Ref) for part in walk(default))

@@ -15,6 +15,15 @@ from stordsl.errors import Code, Location, StorError, error
 
 Seconds = NDArray[np.int64]
 Rows = NDArray[np.intp]
+_MOST_NOTES = 3
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Rows that may as well be several series, unless `dt` says that they fit in their day."""
+
+    rows_a_day: int
+    fault: StorError
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +41,10 @@ class Axis:
     is_counted: bool = False  # whether the labels are mere numbers, which results need not show
     zone: str = ""
     holes: Sequence[int] = ()  # the periods after which rows are missing
+    doubt: Doubt | None = None
     other_clock: str = ""  # advice, if a further column tells the time otherwise
     notes: Sequence[str] = ()
+    period_notes: Sequence[tuple[int, str]] = ()  # each counts only if its period is used
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -41,6 +52,15 @@ class Axis:
     @property
     def file(self) -> str:
         return self.reference.file or self.at(0).file
+
+    def notes_on(self, periods: Rows) -> list[str]:
+        """What the user must know of a stretch of periods."""
+        own = [
+            note for at, note in sorted(self.period_notes) if periods[0] <= at <= periods[-1] + 1
+        ]
+        if len(own) > _MOST_NOTES:
+            own[_MOST_NOTES - 1 :] = [f"{own[_MOST_NOTES - 1]} (and {len(own) - _MOST_NOTES} more)"]
+        return [*self.notes, *own]
 
     def hole(self, period: int) -> StorError:
         assert self.elapsed is not None

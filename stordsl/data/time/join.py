@@ -63,6 +63,9 @@ def join(axes: Sequence[Axis], window: Window, by_rows: bool) -> Joined:
     for axis in axes:
         if axis not in joined.taken:
             _pair_by_row(joined, axis, by_rows)
+    for axis, rows in joined.taken.items():
+        if holes := [hole for hole in axis.holes if rows[0] <= hole < rows[-1]]:
+            raise axis.hole(holes[0])
     return joined
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -79,7 +80,7 @@ def _counted(table: Table, time: TimeColumns, place: int, used: Collection[int])
     size, length = len(set(counts.tolist())), HOUR // per_hour if per_hour else 0
     if size == len(counts) and not _wraps(counts).any():
         rows = np.argsort(counts)
-    elif (np.diff(counts) < 0).sum() > (np.diff(counts) > 0).sum():
+    elif size > 2 and (np.diff(counts) < 0).sum() > (np.diff(counts) > 0).sum():
         rows = rows[::-1]
     if (np.diff(rows) < 0).any():
         notes.append(f"{table.file}: the rows are sorted by {table.title(place)}")
@@ -105,13 +106,15 @@ def _counted(table: Table, time: TimeColumns, place: int, used: Collection[int])
                 f"{table.file}: {table.title(place)} starts again, which is read as the next "
                 f"day; if these are several series: {pick_advice(table, keys)}"
             )
-        if (
-            not length
-            and size in PERIODS_IN_A_DAY[1:]
-            and "hour" not in folded(table.header[place])
-        ):
-            length = DAY // size
-            notes.append(f"{table.file}: the {size} periods that repeat are taken to make a day")
+        header = folded(table.header[place])
+        if not length and size in PERIODS_IN_A_DAY[1:] and "hour" not in header:
+            repeat = f"{table.file}: the {size} periods that repeat"
+            # Steps that repeat for each season or scenario may as well be the hours of some days.
+            if not keys and re.search("period|interval", header) and counts.min() <= step == 1:
+                length = DAY // size
+                notes.append(f"{repeat} are taken to make a day")
+            else:
+                notes.append(f"{repeat} tell no length; if they make a day, dt is 24/{size}")
     return Axis(
         [labels[row] for row in rows.tolist()],
         rows,
@@ -125,9 +128,8 @@ def _counted(table: Table, time: TimeColumns, place: int, used: Collection[int])
 
 def _wraps(counts: NDArray[np.float64]) -> NDArray[np.bool_]:
     """The steps from a day's last number to its first."""
-    is_rising = (np.diff(counts) < 0).sum() * 2 < len(counts) - 1
-    repeats = len(np.unique(counts)) < len(counts)
-    is_day = (counts.min() <= 1 or repeats) and is_rising
+    size, is_rising = len(np.unique(counts)), (np.diff(counts) < 0).sum() * 2 < len(counts) - 1
+    is_day = (is_rising or size == 2) if size < len(counts) else is_rising and counts.min() <= 1
     return np.asarray(is_day & (counts[:-1] == counts.max()) & (counts[1:] == counts.min()))
 
 

@@ -10,22 +10,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stordsl.data.names import folded, quoted
-from stordsl.data.tables.cells import names_time
-from stordsl.data.tables.stamps import (
-    DAY,
-    Stamps,
-)
+from stordsl.data.tables.cells import PERIODS_IN_A_DAY, names_time
+from stordsl.data.tables.stamps import DAY, Stamps, clock_seconds
 from stordsl.data.tables.table import Table
-from stordsl.data.time.axis import Axis, Seconds, span
+from stordsl.data.time.axis import Axis, Doubt, Seconds, span
 from stordsl.data.time.columns import TimeColumns, marks_ends
 from stordsl.data.time.counters import holds_hours
 from stordsl.data.time.days import day_size, day_times, places_in_order, places_of_times
 from stordsl.data.time.numbered import numbers_written, read_counts, undated_axis
-from stordsl.data.time.repeats import key_columns, pick_advice, repeat_error, repeating_key
+from stordsl.data.time.repeats import (
+    SEVERAL_SERIES,
+    pick_advice,
+    repeat_error,
+    repeating_key,
+    row_names,
+)
 from stordsl.data.time.stamped import Repeated, Rowwise, stamped_axis
 from stordsl.data.time.written import Written
 from stordsl.data.time.zones import Zone
-from stordsl.errors import Code, error
+from stordsl.errors import Code, StorError, error
 
 
 def read_axis(
@@ -47,13 +50,17 @@ class _Dated:
         readings = self.written.readings()
         zone = self.written.zone(readings[0])
         found: list[tuple[Axis, str]] = []
+        faults: list[StorError] = []
         for stamps in readings:
             try:
                 found.append((self._read(stamps, zone), stamps.order))
             except Repeated as repeat:
-                row = repeat.row
+                place = self.time.dates[0]
+                faults.append(repeat_error(self.table, self.labels, self.used, repeat.row, place))
+            except StorError as fault:
+                faults.append(fault)
         if not found:
-            raise repeat_error(self.table, self.labels, self.used, row, self.time.dates[0])
+            raise faults[-1]
         axis, order = min(found, key=lambda each: _spread(each[0]))
         notes = list(axis.notes)
         if len(found) > 1 and not any(each.holes for each, _ in found):
@@ -83,47 +90,47 @@ class _Dated:
             ends,
             self.written.length,
         )
-        wall = stamps.wall
-        if stamps.dated and not (wall % DAY).any() and len(np.unique(wall)) < len(wall):
-            within = numbers_written(self.table, self.time)
-            # Without a name for each period, one repeated date among single ones is a mistake.
-            if within or len(np.unique(wall)) * 3 <= len(wall) or self._are_halves(wall):
-                return self._by_day(stamps, replace(rowwise, ends=False), within)
+        if stamps.dated and self._shares_dates(stamps.wall):
+            return self._by_day(stamps, replace(rowwise, ends=False))
         if stamps.offsets is None and zone is None and stamps.dated:
-            stamps = replace(stamps, offsets=self.written.offsets_from_utc_column(wall))
+            stamps = replace(stamps, offsets=self.written.offsets_from_utc_column(stamps.wall))
         return stamped_axis(stamps, rowwise)
 
-    def _are_halves(self, midnights: Seconds) -> bool:
-        """Whether each of several dates has two rows in turn, and no key tells them apart."""
-        in_pairs = len(midnights) > 4 and np.array_equal(midnights[::2], midnights[1::2])
-        return in_pairs and not key_columns(self.table, self.labels, self.used)
+    def _shares_dates(self, wall: Seconds) -> bool:
+        """Whether a date has several periods. One repeated date among single ones is a mistake."""
+        if (wall % DAY).any() or (days := len(np.unique(wall))) == len(wall):
+            return False
+        if numbers_written(self.table, self.time):
+            return True
+        is_slip = len(wall) == 2 and clock_seconds(self.labels[0]) is not None
+        in_runs = np.count_nonzero(np.diff(wall)) == days - 1
+        return in_runs and days * 2 <= len(wall) and not is_slip
 
-    def _by_day(self, stamps: Stamps, rowwise: Rowwise, within: Sequence[str]) -> Axis:
+    def _by_day(self, stamps: Stamps, rowwise: Rowwise) -> Axis:
         table, time, midnights = self.table, self.time, stamps.wall
-        if within:
-            dates = self.written.labels
-            self.labels = [f"{date} {number}" for date, number in zip(dates, within, strict=True)]
+        if within := numbers_written(table, time):
+            self.labels = list(map(" ".join, zip(self.written.labels, within, strict=True)))
         places, size, notes = None, 0, []
         if time.counter is not None:
             places, size = self._places(time.counter, midnights)
         elif keys := repeating_key(table, self.used, midnights.tolist()):
-            message = f"{quoted(self.labels[0])} has rows of several series"
-            raise error(
-                Code.BROKEN_TIME_AXIS, message, pick_advice(table, keys), self.written.at(1)
-            )
+            raise self._several_series(keys)
         else:
-            notes.append(
-                f"{table.file}: no column numbers a day's rows, so their order is not checked"
-            )
+            note = f"{table.file}: no column numbers a day's rows, so their order is not checked"
+            notes.append(note)
+            if keys := row_names(table, self.used, midnights.tolist()):
+                notes = [f"{note}; if they are several series, {pick_advice(table, keys)}"]
+                if day_size(midnights, None) not in PERIODS_IN_A_DAY:
+                    return self._named_rows(midnights, keys, notes)
         if not (size := size or day_size(midnights, places)):
-            return self._part_of_a_day(midnights, places, notes)
-        if size not in (24, 48, 96, 288) or (time.counter is None and size != 24):
+            return self._unmeasured(midnights, places, notes)
+        if size not in PERIODS_IN_A_DAY or (time.counter is None and size != 24):
             notes.append(f"{table.file}: a day has {size} rows, so each lasts {span(DAY // size)}")
         places = places_in_order(midnights, size) if places is None else places
         wall = day_times(midnights, places, size, self.empty, rowwise.zone)
         rowwise = replace(rowwise, labels=self.labels, length=lambda _: DAY // size)
         axis = stamped_axis(replace(stamps, wall=wall, offsets=None), rowwise)
-        if _lacks_same_hours(axis):
+        if axis.holes and _lacks_same_hours(axis, midnights[axis.rows], places[axis.rows]):
             first, last = (quoted(axis.labels[axis.holes[0] + n]) for n in (0, 1))
             notes.append(
                 f"{table.file}: each day lacks the same hours, as between {first} and {last}; "
@@ -132,6 +139,22 @@ class _Dated:
             # By instant, the evening's value would be held over another series' night.
             axis = replace(axis, is_placed=False, holes=())
         return replace(axis, notes=[*axis.notes, *notes])
+
+    def _named_rows(self, midnights: Seconds, keys: Sequence[int], notes: list[str]) -> Axis:
+        """Rows such as `HT` and `NT`: the periods of each day, or a daily series for each name."""
+        try:
+            axis = self._unmeasured(midnights, None, notes)
+        except StorError:
+            raise self._several_series(keys) from None
+        counts = np.unique(midnights, return_counts=True)[1]
+        fault = self._several_series(keys, "; if they are the periods of a day, give dt")
+        # Two days are too few for a series.
+        return replace(axis, doubt=Doubt(int(counts.max()), fault) if len(counts) > 2 else None)
+
+    def _several_series(self, keys: Sequence[int], advice: str = "") -> StorError:
+        message = f"{quoted(self.labels[0])} comes twice: {SEVERAL_SERIES}"
+        remedy = pick_advice(self.table, keys) + advice
+        return error(Code.BROKEN_TIME_AXIS, message, remedy, self.written.at(1))
 
     def _places(self, counter: int, midnights: Seconds) -> tuple[Seconds | None, int]:
         """Each row's place in its day from 0, and the size of a day if the columns tell it."""
@@ -147,13 +170,15 @@ class _Dated:
         from_zero = low > 1 and names_time(header) and is_hour and not marks_ends(header)
         first = 0 if is_span or low < 1 or (from_zero and counts.max() // unit < 24) else unit
         is_hourly = is_hour and counts.max() <= 25
+        if np.ptp(counts) + 1 in PERIODS_IN_A_DAY and low > 1:  # as from 7 to 30
+            first = counts.min()
         if is_hourly and not (low or per_hour or is_span) and marks_ends(header):
             # The hour that ends at 0 closes the day before, unless it follows its own day's 23.
             follows = np.append(False, (counts[:-1] == 23) & (np.diff(midnights) == 0))
             return np.where(follows & (counts == 0), 23, counts - 1), 24
         return counts - first, 24 * (per_hour or is_hourly)
 
-    def _part_of_a_day(self, midnights: Seconds, places: Seconds | None, notes: list[str]) -> Axis:
+    def _unmeasured(self, midnights: Seconds, places: Seconds | None, notes: list[str]) -> Axis:
         """Rows whose length nothing tells."""
         order = np.arange(len(midnights)) if places is None else places
         rows = np.lexsort((order, midnights))
@@ -177,13 +202,12 @@ class _Dated:
         return f"rows are missing, and the others are read without a gap: {problem.message}"
 
 
-def _lacks_same_hours(axis: Axis) -> bool:
-    """Whether each hole leads from the latest time of any day to the next day's earliest."""
-    if not axis.holes or axis.starts is None:
-        return False
-    times, holes = axis.starts % DAY, np.array(axis.holes)
-    steps = axis.starts[holes + 1] - axis.starts[holes]
-    return bool((times[holes] == times.max()).all() and (steps == DAY - np.ptp(times)).all())
+def _lacks_same_hours(axis: Axis, midnights: Seconds, places: Seconds) -> bool:
+    """Whether each hole leads from the last period of any day to the next day's first."""
+    before = np.array(axis.holes)
+    is_next = midnights[before + 1] - midnights[before] == DAY
+    ends = (places[before] == places.max()) & (places[before + 1] == places.min())
+    return bool((is_next & ends).all())
 
 
 def _spread(axis: Axis) -> tuple[bool, int, int]:

@@ -63,27 +63,29 @@ def repeating_key(table: Table, used: Collection[int], days: Sequence[int] | Non
         if table.kind(place) != Kind.TEXT or len(set(table.sample(place))) < 2:
             continue
         cells = table.take(rows).cells(place)
-        if days and _names_hours(cells):
-            continue
         sizes = Counter(cells)
         size, runs = len(cells) // len(sizes), sum(1 for _ in groupby(cells))
-        is_series = size in (1, *PERIODS_IN_A_DAY) if days else size > 1
+        is_series = size in PERIODS_IN_A_DAY if days else size > 1
         is_regular = runs in (len(sizes), len(cells)) and set(sizes.values()) == {size}
-        if (
-            len(sizes) > 1
-            and is_series
-            and is_regular
-            and not (size == 1 and len(cells) in PERIODS_IN_A_DAY)
-        ):
+        if len(sizes) > 1 and is_series and is_regular:
             return [place]
     return []
+
+
+def row_names(table: Table, used: Collection[int], days: Sequence[int]) -> list[int]:
+    """The columns that give each row of a day its own name, and much the same names each day."""
+    keys = key_columns(table, days, used)
+    names = list(zip(*map(table.cells, keys), strict=True))
+    if not keys or len(set(zip(days, names, strict=True))) < len(days):
+        return []
+    return [] if _names_hours([" ".join(name) for name in dict.fromkeys(names)]) else keys
 
 
 def _names_hours(cells: Sequence[str]) -> bool:
     """Whether they are hours such as `H07`, or blocks that join, such as `00-04` and `04-08`."""
     numbers = [re.findall(r"\d+", cell) for cell in cells]
     if all(len(each) == 2 for each in numbers):
-        return all(before[1] == after[0] for before, after in pairwise(numbers))
+        return all(int(a[1]) % 24 == int(b[0]) for a, b in pairwise(numbers))
     return all(cell[:1] in "Hh" and period_number(cell) is not None for cell in cells)
 
 

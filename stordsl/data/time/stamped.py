@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -97,7 +97,11 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
         zone=(table.zone.name if table.zone else _offset_name(offsets[0])) if is_zoned else "",
         holes=holes,
     )
-    return replace(axis, notes=[*notes, *_clock_notes(clock, table), *_length_notes(axis, stated)])
+    period_notes = [
+        (int(np.searchsorted(elapsed, times[row] - clock.offsets[row])), note)
+        for row, note in _clock_notes(clock, table)
+    ]
+    return replace(axis, notes=[*notes, *_length_notes(axis, stated)], period_notes=period_notes)
 
 
 def _in_order(elapsed: Seconds, clock: Clock) -> Rows:
@@ -193,26 +197,28 @@ def _offset_name(offset: int) -> str:
     return f"UTC{offset / HOUR:+g}".removesuffix("+0")
 
 
-def _clock_notes(clock: Clock, table: Rowwise) -> list[str]:
-    def note(row: int, text: str) -> str:
-        at = table.at(row)
-        return f"{Location(at.file, at.line)}: {text.format(quoted(table.labels[row]))}"
-
-    notes = [
-        note(int(rows.min()), "skipped {}, as the clock change leaves that hour out")
-        for rows in clock.skipped
-    ]
+def _clock_notes(clock: Clock, table: Rowwise) -> Iterator[tuple[int, str]]:
+    """Each with its row."""
     is_plain = table.zone is None and table.ends is not False
-    absent = "the hour before {} is absent, which is taken for the clock change"
-    notes += [note(row, absent) for row in clock.after_spring[:1] if is_plain]
-    unsorted = "{} comes twice as the clocks go back; the upper row is taken for the earlier"
-    notes += [note(row, unsorted) for row in clock.guessed[:1]]
-    wrong = "the offset of {} lasts only hours, so that of the rows around it is taken"
-    notes += [note(row, wrong) for row in clock.misprinted[:3]]
-    for row in clock.contradicted[:1]:
-        text = "the clocks change at {}, but these times do not; they are read as they stand"
-        notes.append(note(row, text))
-    return notes
+    rows = {
+        "skipped {}, as the clock change leaves that hour out": [r.min() for r in clock.skipped],
+        "the hour before {} is absent, which is taken for the clock change": (
+            clock.after_spring if is_plain else []
+        ),
+        "{} comes twice as the clocks go back; the upper row is taken for the earlier": (
+            clock.guessed
+        ),
+        "the offset of {} lasts only hours, so that of the rows around it is taken": (
+            clock.misprinted
+        ),
+        "the clocks change at {}, but these times do not; they are read as they stand": (
+            clock.contradicted
+        ),
+    }
+    for text, each in rows.items():
+        for row in map(int, each):
+            at = table.at(row)
+            yield row, f"{Location(at.file, at.line)}: {text.format(quoted(table.labels[row]))}"
 
 
 def _length_notes(axis: Axis, stated: Callable[[int], int | None]) -> list[str]:
