@@ -140,7 +140,9 @@ INPUTS = {
     "E215": lambda: stordsl.load("Line+SelfDischarge"),
     "E216": in_case("use u = BO with A, B", "feature A { param a } feature B { param a }"),
     "E217": in_storage("add level_range[t]: 1"),
-    "E218": in_case("use u = BO with DailyCycles { level_max = [1, 2], charge_max = 1 }"),
+    "E218": in_case(
+        "use u = BO with EndLevel { level_max = 2, charge_max = 1, level_end = [1, 2] }"
+    ),
     "E301": in_case("constraint c: x[t] <= 1"),
     "E302": in_case("constraint c[t]: x <= 1"),
     "E303": in_case("constraint c[g]: x[g] <= 1"),

@@ -59,4 +59,4 @@ def test_the_files_agree(body):
 def test_a_files_names_are_the_specs():
     text = stordsl.generate(case(DAYS), "lp")
     assert "c_battery.daily_cycles(2):" in text
-    assert "v_battery.taken(2,4)" in text
+    assert "v_battery.held(2,4)" in text
