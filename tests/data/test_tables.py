@@ -162,3 +162,23 @@ def test_a_plain_table_keeps_text_and_lines():
     assert table.rows == [["low", "1.022,5"], ["high", ""], ["mid", "2.000"]]
     assert table.numbers(1) == [1022.5, None, 2000]
     assert str(table.at(2, 1)) == "s.csv:7:2"
+
+
+@pytest.mark.parametrize(
+    "members",
+    [
+        ["base", "2024-01-01", "2024-07-01", "peak"],
+        ["2024-01-01", "2024-07-01", "mean field"],
+        ["101", "102", "PV: roof"],
+    ],
+)
+def test_members_that_look_like_dates_or_prose_are_no_frame(members):
+    table = write("p.csv", "g,bus\n" + "".join(f"{member},north\n" for member in members))
+    assert values(table)["g"] == values("g=p.csv#g")["g"] == members
+    rows = [f"{member},{t},{t}.5\n" for t in (1, 2) for member in members]
+    found = values(write("p.csv", "g,t,available\n" + "".join(rows)))
+    assert found["available"] == {member: [1.5, 2.5] for member in members}
+
+
+def test_a_source_below_a_list_of_members_is_no_member():
+    assert values(write("p.csv", "g\n101\n102\n\nSource: our own\n"))["g"] == ["101", "102"]

@@ -138,12 +138,16 @@ def _table(into: Collector, grid: Grid, name: str) -> Table:
     def is_name(header: str) -> bool:
         return headers.is_name(into.names, header)
 
-    if not isinstance(param := into.names.find(name), Param):
-        return find_table(grid, Expected(is_name=is_name, required=True))
-    has_members = len(param.indices) > param.timed
-    return find_table(
-        grid, Expected("", param.name, is_name, has_members, turns=turns(Target(param)))
-    )
+    def is_index(header: str) -> bool:
+        return isinstance(into.names.find(header), Index)
+
+    expected = Expected(is_name=is_name, required=True, is_index=is_index)
+    if isinstance(param := into.names.find(name), Param):
+        has_members = len(param.indices) > param.timed
+        expected = replace(
+            expected, hint=param.name, required=has_members, turns=turns(Target(param))
+        )
+    return find_table(grid, expected)
 
 
 def _give_table(into: Collector, table: Table, name: str) -> None:

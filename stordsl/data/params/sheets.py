@@ -42,6 +42,9 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
         sheets = [(name, replace(grid, reference=literal)) for name, grid in sheets]
         wanted = literal.column.partition("!")[2] if wanted != reference.column else literal.column
 
+    keys = [target.name, wanted] if isinstance(target.declared, Index) else target.axes
+    indices = {folded(key) for key in keys if key not in ("", TIME)}
+
     def table_of(grid: Grid, column: str) -> Table:
         hint = target.name.rpartition(".")[2]
         required = isinstance(target.declared, Index) and not column.isdigit()
@@ -53,6 +56,7 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
                 hint,
                 required=required,
                 unit=str(target.declared.unit or ""),
+                is_index=lambda header: folded(header) in indices,
                 turns=turns(target),
             ),
         )

@@ -8,10 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from stordsl.data.tables.across import upright
-from stordsl.data.tables.cells import (
-    Kind,
-    kind_of,
-)
+from stordsl.data.tables.cells import Kind, kind_of
 from stordsl.data.tables.frame import (
     main_block,
     skipped_note,
@@ -30,9 +27,11 @@ def find_table(whole: Grid, expected: Expected) -> Table:
         raise error(Code.NO_DATA, "there is no data here", "check the file", Location(whole.file))
     grid = whole
     is_framed = whole.lines[0] > 0 and not expected.rows_stand_alone
+    keys = _key_places(whole, expected)
     if is_framed:
         names = [*whole.reference.picks, *[expected.column] * (not expected.column.isdigit())]
-        grid = without_footer(main_block(whole, partial(_naming, list(filter(None, names)))))
+        grid = main_block(whole, partial(_naming, list(filter(None, names))), keys)
+        grid = without_footer(grid, keys)
     top = Top(grid, expected)
     row, run = top.header_row()
     start = top.body_start(row)
@@ -51,13 +50,20 @@ def find_table(whole: Grid, expected: Expected) -> Table:
         reference=grid.reference,
     )
     if is_framed:
-        table = without_interruptions(table, () if row is None else grid.rows[row])
+        table = without_interruptions(table, () if row is None else grid.rows[row], keys)
         above = [] if row is None else grid.lines[row - top.is_second_header(row) : start]
         table.notes[:0] = skipped_note(whole, [*above, *table.lines])
     table = replace(table, remarks=[*whole.remarks, *_remarks(whole, table)])
     if grid.delimiter:
         _check_widths(table, len(header), bool(run))
     return picked(upright(table, run, expected.column, expected.unit) if run else table)
+
+
+def _key_places(grid: Grid, expected: Expected) -> set[int]:
+    """The columns of members, which may look like dates or like prose."""
+    rows = map(stripped, grid.rows[:20])
+    found = ({p for p, cell in enumerate(row[:40]) if expected.is_index(cell)} for row in rows)
+    return next(filter(None, found), set())
 
 
 def _naming(names: Sequence[str], header: Sequence[str]) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 from statistics import median_high
 
@@ -35,13 +35,13 @@ _TOTAL = re.compile(
 _EXTREME = re.compile(r"(?:(max)|min)(?:imum)?\.?:?", re.IGNORECASE)
 
 
-def main_block(grid: Grid, score: Callable[[_Row], int]) -> Grid:
+def main_block(grid: Grid, score: Callable[[_Row], int], keys: Set[int]) -> Grid:
     """Of several tables, the rows of the one whose header has the best `score`, or the longest."""
     rows, lines = grid.rows, grid.lines
-    axis = _stamp_axis(rows)
+    axis = _stamp_axis(rows, keys)
     timed = [
         (axis is not None and len(row) > axis and row[axis][:1].isdigit() and len(row[axis]) > 7)
-        or bool(_LIKE_A_STAMP.search("\0".join(row[:12])))
+        or (not keys and bool(_LIKE_A_STAMP.search("\0".join(row[:12]))))
         for row in rows
     ]
     starts = [
@@ -70,9 +70,9 @@ def main_block(grid: Grid, score: Callable[[_Row], int]) -> Grid:
     return _only(grid, [*range(starts[0]), *best])
 
 
-def without_footer(grid: Grid) -> Grid:
+def without_footer(grid: Grid, keys: Set[int]) -> Grid:
     rows, lines = grid.rows, grid.lines
-    axis = _stamp_axis(rows)
+    axis = _stamp_axis(rows, keys)
     typed = [row for row in spread(rows) if any(kind_of(c.strip()) in _TYPED for c in row[:40])]
     if not typed:
         return grid
@@ -91,19 +91,24 @@ def without_footer(grid: Grid) -> Grid:
             end = stop - 1
         elif not filled or Kind.NUMBER in kinds or not is_word(filled[0]) or " " not in filled[0]:
             break
-        elif lines[stop - 1] > lines[stop - 2] + 1 or re.search(r"^#|: |©", filled[0]):
-            end = stop - 1  # without a time column, only a gap or a sign tells prose from a member
+        else:
+            # Without a time column, only a gap and a sign tell prose from a member.
+            hints = (lines[stop - 1] > lines[stop - 2] + 1) + bool(re.search(r"^#|: |©", filled[0]))
+            if hints > (bool(keys) and len(filled) >= usual):
+                end = stop - 1
         stop -= 1
     return grid if end == len(rows) else replace(grid, rows=rows[:end], lines=lines[:end])
 
 
-def without_interruptions(table: Table, header: _Row) -> Table:
+def without_interruptions(table: Table, header: _Row, keys: Set[int]) -> Table:
     """Without repeated headers, the titles of blocks, and rows that sum up others."""
     rows = table.rows
     drop: set[int] = set()
     if len(_filled(header)) > 1:
         drop = {r for r, row in enumerate(rows) if row[0] == header[0] and row == header}
-    axes = [place for place in (_stamp_axis(rows), _numbered_axis(table)) if place is not None]
+    axes = [
+        place for place in (_stamp_axis(rows, keys), _numbered_axis(table)) if place is not None
+    ]
     axis = next(iter(axes), None)
     drop.update(row for place in axes for row in _no_periods(table, place))
     if drop and len(drop) < len(rows):
@@ -139,11 +144,12 @@ def _heads(row: _Row, below: Sequence[_Row]) -> bool:
     return is_wide and words * 2 > len(typed) and not holds_units(cells)
 
 
-def _stamp_axis(rows: Sequence[_Row]) -> int | None:
+def _stamp_axis(rows: Sequence[_Row], keys: Set[int]) -> int | None:
     """The column with the most timestamps, unless each row is a member that has a date."""
     sample = [[cell.strip() for cell in row[:40]] for row in spread(rows)]
     counts = Counter(p for row in sample for p, c in enumerate(row) if kind_of(c) == Kind.STAMP)
-    axis = max(sorted(counts), key=counts.__getitem__, default=0)
+    if (axis := max(sorted(counts.keys() - keys), key=counts.__getitem__, default=None)) is None:
+        return None
     timed = [row for row in sample if kind_of(_cell(row, axis)) == Kind.STAMP]
     if len(timed) < max(2, len(sample) / 5):
         return None

@@ -38,6 +38,7 @@ class Expected:
     required: bool = False  # then even a row of numbers is a header
     unit: str = ""  # of that param
     rows_stand_alone: bool = False  # then a last row called `mean` spoils no series
+    is_index: Callable[[str], object] = lambda _: False  # a column so headed holds members
     turns: Callable[[Sequence[str]], bool] = lambda _: False  # whether time may run across a header
 
     def score(self, row: Sequence[str]) -> int:
