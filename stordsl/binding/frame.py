@@ -82,6 +82,12 @@ class Frame:
         if set(_varying(left)) & set(_varying(right)) or 1 in (left.size, right.size):
             refuse_if_too_many(np.broadcast(left, right).size, "this condition", at)
             return self.where(left == right)
+        if left.dtype.kind == "i" and np.array_equal(right.ravel(), np.arange(right.size)):
+            # A map against its whole index needs no search: its values are the places.
+            rights = left.ravel()
+            if rights.min() >= 0 and rights.max() < right.size:
+                places = _places(left, np.arange(left.size)) | _places(right, rights)
+                return self.picked(places, left.size)
         order = np.argsort(right, axis=None, kind="stable")
         keys, wanted = right.reshape(-1)[order], left.reshape(-1)
         starts, stops = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
@@ -151,5 +157,7 @@ def _varying(array: Array) -> list[int]:
 
 
 def _places(array: Array, flat: Array) -> dict[int, Array]:
-    found = np.unravel_index(flat, array.shape) if array.ndim else ()
-    return {at: found[at] for at in _varying(array)}
+    if len(varying := _varying(array)) <= 1:
+        return dict.fromkeys(varying, flat)
+    found = np.unravel_index(flat, array.shape)
+    return {at: found[at] for at in varying}

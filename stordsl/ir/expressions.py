@@ -6,7 +6,7 @@ Two trees are equal when they say the same, wherever they were written.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from itertools import count
@@ -354,6 +354,12 @@ def conjuncts(condition: Expr | None) -> tuple[Expr, ...]:
     if isinstance(condition, Logic) and condition.operator == "and":
         return tuple(part for operand in condition.operands for part in conjuncts(operand))
     return (condition,) if condition else ()
+
+
+def all_of(conditions: Iterable[Expr]) -> Expr | None:
+    """The inverse of `conjuncts`."""
+    parts = tuple(conditions)
+    return Logic("and", parts, at=parts[0].at) if len(parts) > 1 else (*parts, None)[0]
 
 
 def shift_of(subscript: Expr) -> tuple[Expr, int] | None:

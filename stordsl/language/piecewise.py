@@ -122,5 +122,4 @@ class _Expansion:
 
 
 def _all(*conditions: Expr | None) -> Expr:
-    parts = tuple(part for condition in conditions for part in e.conjuncts(condition))
-    return e.Logic("and", parts) if len(parts) > 1 else parts[0]
+    return e.all_of(part for each in conditions for part in e.conjuncts(each)) or e.TRUE

@@ -28,6 +28,7 @@ CALLS: dict[str, tuple[str, str]] = {
     **{name: (each.usage, each.meaning) for name, each in FUNCTIONS.items()},
     "sum": ("sum(k where CONDITION: ...)", "A sum over indices, or over `k in FROM .. TO`."),
     "if": ("if(CONDITION, a, b)", "a where the condition holds, and else b."),
+    "has": ("where has(x)", "The constraint holds only in a spec that declares x."),
     "repeat": ("repeat([...], times)", "A list, so many times over."),
     "clock": ('clock("hour")', "The hour, weekday or month at which the period starts."),
     "calendar": ('calendar("day")', "The year, month, week, day or block that holds the period."),

@@ -181,3 +181,36 @@ def test_a_wrong_sum(name, code):
 def test_a_feature_alone_is_no_model():
     assert refusal(stordsl.generate, "Inflow", "pyomo")[0].code == "E209"
     assert refusal(solve, f"use battery = TO {IDLE}", storage="Inflow")[0].code == "E209"
+
+
+OPTIONAL = """feature Cap { constraint cap[t] where has(boost) and t > 1: boost[t] <= 1 }
+  feature Boost { var boost[t] >= 0, <= 5 }"""
+
+
+@pytest.mark.parametrize(
+    ("features", "right"), [("Cap, Boost", 6), ("Boost, Cap", 6), ("Boost", 10)]
+)
+def test_has_goes_by_the_finished_spec(features, right):
+    body = f"use u = TO with {features} {{ level_max = [1, 1], charge_max = 1 }}"
+    assert optimum(f"{body} maximize o: sum(t: u.boost[t])", OPTIONAL) == right
+
+
+def test_a_row_for_a_name_that_is_not_there_is_left_out():
+    body = "use u = BO with Cap { level_max = 1, charge_max = 1 } minimize o: 0"
+    assert "u.cap" not in [each.name for each in compile_spec(case(body, OPTIONAL)).constraints]
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("has(y)", "does not read it"),
+        ("not has(x)", "own 'where'"),
+        ("has(x) or t > 1", "own 'where'"),
+        ("has(u.level)", "without a dot"),
+    ],
+)
+def test_a_has_that_could_hide_a_slip_is_refused(condition, words):
+    (problem,) = refusal(
+        case, f"var x[t] constraint c[t] where {condition}: x[t] <= 1 minimize o: 0"
+    )
+    assert words in problem.message

@@ -12,12 +12,14 @@ from tests.support import optimum, write
 HERE = Path(__file__).parent
 TRADE = "maximize profit: sum(t: price[t] * (battery.discharge[t] - battery.charge[t]) * dt[t])"
 
+LOSSY = "loss_at = [5, 0, 2]"  # a third of what leaves, and a fifth of what is bought
 
-def trade(features, price, given, more=""):
+
+def trade(features, price, given, more="", size=10):
     """The profit of a lossless battery of 10 MWh and 10 MW, which must not depend on its base."""
     found = [
-        optimum(f"""param price[t]: EUR/MWh = {price} {more} {TRADE}
-          use battery = {base} with {features} {{ level_max = 10, charge_max = 10, {given} }}""")
+        optimum(f"""param price[t]: EUR/MWh = {price} {more} {TRADE} use battery =
+          {base} with {features} {{ level_max = {size}, charge_max = 10, {given} }}""")
         for base in ("BO", "TO")
     ]
     assert found[0].expected == found[1]
@@ -40,12 +42,42 @@ def trade(features, price, given, more=""):
         ("Ageing", [0, 10], "wear_cost = [2, 20]", 40),
         ("Ageing", [10], "level_init = 7, wear_cost = [2, 6]", 48),
         ("EfficiencyCurve", [0, 10], "power_at = [-10, 0, 5, 10], loss_at = [0, 0, 1, 4]", 60),
+        ("Ageing", [0, 10], "wear_cost = [0, 20]", 50),
+        ("DailyCycles, EfficiencyCurve", [0, 10], f"cycles = 0.6, {LOSSY}", 40),
+        ("EfficiencyCurve, DailyCycles", [0, 10], f"cycles = 0.6, {LOSSY}", 40),
+        (
+            "DailyCycles, Vehicle",
+            [0, 0, 10],
+            "plugged = [1, 0, 1], driving = [0, 4, 0], cycles = 0.5",
+            10,
+        ),
+        ("DailyCycles, Inflow", [10], "inflow = 10, cycles = 0.5", 50),
         ("Ageing, Inflow", [1, 10], "inflow = [10, 0], wear_cost = [2, 4]", 70),
         ("Ageing, SelfDischarge", [0, 10], "loss = 0.5, wear_cost = [1, 1]", 40),
     ],
 )
 def test_a_feature(features, price, given, profit):
     assert trade(features, price, given) == profit
+
+
+@pytest.mark.parametrize(
+    ("features", "price", "size", "given", "profit"),
+    [
+        ("DailyCycles", [0, 10, 0, 10], [10, 10, 4, 4], "cycles = 1", 70),
+        ("DailyCycles", [0, 10, 0, 10], 10, "level_min = [0, 0, 0, 8]", 80),
+        ("Ageing", [0, 0, 10], [10, 4, 4], "wear_cost = [1, 3]", 40 - 2 * 1 - 2 * 3),
+        ("Ageing", [0, 0], [10, 4], "level_init = 4, wear_cost = [1, 3]", 0),
+        ("Ageing", [0, 0], 10, "level_init = 8, level_min = [0, 8], wear_cost = [1, 3]", 0),
+    ],
+)
+def test_the_usable_energy_may_vary(features, price, size, given, profit):
+    assert trade(features, price, given, size=size) == profit
+
+
+def test_a_free_segment_reports_no_wear():
+    found = stordsl.solve("arbitrage", storage="TO+Ageing", data={"battery.wear_cost": [0, 5]})
+    assert not any(found.values["battery.worn"]["1"])
+    assert any(found.values["battery.worn"]["2"])
 
 
 def test_ageing_follows_a_start_that_the_case_sets():
@@ -113,6 +145,31 @@ def test_seasonal_takes_a_users_days():
     found = stordsl.solve("seasonal", data=["days.csv", "series.csv"])
     stored = 2 * 0.8
     assert np.isclose(found.objective, 15 * stored + 100 * (2 - 0.7 * stored))
+
+
+@pytest.mark.parametrize("base", ["BOR", "TOR", "BOF", "TOF", "BOX", "TOX"])
+@pytest.mark.parametrize(
+    ("feature", "given", "sold", "right"),
+    [
+        ("Vehicle", "plugged = [1, 0, 0.5]", "car.reserve_up[2] + car.reserve_down[3]", 0),
+        ("Vehicle", "plugged = [1, 0, 0.5]", "car.reserve_down[2] + car.reserve_up[3]", 0),
+        (
+            "Vehicle",
+            "plugged = [1, 0, 0.5]",
+            "car.reserve_up[1] + car.discharge[1] - car.charge[1]",
+            2,
+        ),
+        (
+            "Tapering",
+            "rate = [0.1, 1]",
+            "car.reserve_down[1] + car.charge[1] - car.discharge[1]",
+            0.5,
+        ),
+    ],
+)
+def test_a_feature_limits_the_reserves_too(base, feature, given, sold, right):
+    unit = f"{base} with {feature} {{ level_max = 10, level_init = 5, charge_max = 2, {given} }}"
+    assert optimum(f"use car = {unit} maximize y: {sold}") == right
 
 
 def test_limits_that_follow_the_plug_also_limit_a_vehicles_reserves():

@@ -18,6 +18,7 @@ from stordsl.language.piecewise import helper_variables
 from stordsl.language.resolving.calls import Resolver
 from stordsl.language.resolving.instantiate import instantiate, own_indices
 from stordsl.language.resolving.names import RESERVED
+from stordsl.language.resolving.optional import applicable
 from stordsl.language.series import widened
 from stordsl.language.syntax import Argument, Broken, Cyclic, DropExclusive, Initial, Spec, Use
 
@@ -63,6 +64,7 @@ class _Declarer:
         declared = self.draft.declared
         own = [each for each in self.spec.statements if isinstance(each, ir.Declaration)]
         own = [each for each in own if slot_of(each) == ("name", each.name)]
+        own = list(applicable(own, self.draft.problems))
         declared.update((each.name, each) for each in own if isinstance(each, ir.Index | Broken))
         for use in own:
             if isinstance(use, Use) and use.name in self.storages:

@@ -12,6 +12,7 @@ from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr, Invalid
 from stordsl.ir.functions import FUNCTIONS
 from stordsl.language.printer import expression
+from stordsl.language.resolving.optional import HAS_FORM
 from stordsl.language.syntax import Broken, Use
 
 RESERVED = frozenset({TIME, ir.DT, "first", "last", "min", "max", "abs", "repeat"})
@@ -92,6 +93,9 @@ class Names(ABC):
             return e.rebuild(expr, lambda child: self.condition(child, scope))
         if isinstance(expr, Invalid):
             return expr
+        if isinstance(expr, e.Call) and expr.function == "has":
+            message = "'has' takes a name without a dot, and stands in a constraint's own 'where'"
+            return self.fail(Code.BAD_CALL, message, HAS_FORM, expr.at)
         if not isinstance(expr, e.Compare):
             remedy = f"compare it, as in '{expression(expr)} > 0'"
             return self.fail(

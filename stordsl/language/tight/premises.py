@@ -105,4 +105,4 @@ def start_fits(conditions: Iterable[Expr], starts: Mapping[str, Expr]) -> Expr:
         for part in e.conjuncts(condition)
         if any(ref.name in starts for ref in e.references(part))
     )
-    return e.Logic("and", parts) if len(parts) > 1 else (*parts, e.TRUE)[0]
+    return e.all_of(parts) or e.TRUE

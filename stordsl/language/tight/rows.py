@@ -169,4 +169,4 @@ def _guarded(row: ir.AnyStatement, start: Start, fits: Expr) -> ir.AnyStatement 
     if is_tight and len(parts) > 1:
         parts = [e.Logic("or", tuple(parts))]
     parts += e.conjuncts(row.where)
-    return replace(row, where=e.Logic("and", tuple(parts)) if len(parts) > 1 else parts[0])
+    return replace(row, where=e.all_of(parts))
