@@ -138,6 +138,36 @@ def test_a_spec_that_converts_nothing_keeps_its_numbers_and_gets_a_note(
     assert (mended.objective, list(mended.notes)) == (pytest.approx(meant), [])
 
 
+@pytest.mark.parametrize(
+    ("row", "value", "words", "old", "remedies"),
+    [
+        ("x <= 0.0009 * small", 0.00045, "counts twice", "9", {"9 [1]": 0.00045}),
+        ("900 * x <= small", 0.5 / 900, "counts twice", "900", {"900 [1]": 0.5 / 900}),
+        (
+            "x <= big * 0.99^wait", 2 * 0.99**90, "counts in min", "wait",
+            {"(wait / 1 [h])": 2 * 0.99**1.5, "(wait / 1 [min])": 2 * 0.99**90},
+        ),
+        (
+            "small / big <= 300 constraint more: x <= 9 [kW]", 0.009, "as a plain number", "300",
+            {"300 [1]": 0.009, "300 [kW/MW]": 0.009},
+        ),
+    ],
+)  # fmt: skip
+def test_a_number_that_may_be_meant_otherwise_gets_a_note(row, value, words, old, remedies):
+    body = f"{DATA} var x: MW constraint c: {row} maximize o: x"
+    result = solve(body)
+    assert result.objective == pytest.approx(value)
+    assert [words in note for note in result.notes] == [True]
+    for new, meant in remedies.items():
+        mended = solve(body.replace(row, row.replace(old, new)))
+        assert (mended.objective, list(mended.notes)) == (pytest.approx(meant), [])
+
+
+@pytest.mark.parametrize("row", ["x <= 0.9 * small", "x <= 0.01 * small", "x <= big * 0.5^dt[1]"])
+def test_an_everyday_factor_gets_no_note(row):
+    assert not solve(f"{DATA} var x: MW constraint c: {row} maximize o: x").notes
+
+
 def test_an_exponent_that_is_converted_by_hand_is_left_as_it_is():
     result = solve(f"{DATA} var x >= 2^(wait / dt[1] / 60) minimize o: x")
     assert (result.objective, list(result.notes)) == (pytest.approx(4), [])

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 
-from stordsl.errors import Location, Problems
+from stordsl.errors import Problems
 from stordsl.ir import expressions as e
 from stordsl.ir import model as ir
 from stordsl.ir.model import expressions_of
@@ -15,6 +15,7 @@ from stordsl.language.costs import left_out
 from stordsl.language.draft import Draft
 from stordsl.language.features import places_in_features
 from stordsl.language.syntax import Initial, Spec
+from stordsl.language.units.conversion import has_a_quantity
 from stordsl.language.units.inference import Inference, Inferred, Open
 
 
@@ -31,11 +32,11 @@ def check_units(draft: Draft, spec: Spec) -> None:
     # Where nothing is converted, every number counts as it is written. A feature always converts,
     # and leaves the reading of its base as it is.
     in_features = places_in_features(spec).keys()
-    literal = set() if quantities - in_features else {node.at for node in nodes} - in_features
-    first = _Checker(trial := _scratch(draft), literal=literal)
-    first.run()
-    if literal and any(part.at not in in_features for part, _, _ in first.infer.conversions):
-        _Checker(trial := _scratch(draft)).run()
+    outside, literally = {node.at for node in nodes} - in_features, quantities <= in_features
+    first = Inference(trial := _scratch(draft), None, outside, literally)
+    _Checker(first).run()
+    if literally and any(part.at not in in_features for part, _, _ in first.conversions):
+        _Checker(Inference(trial := _scratch(draft), None, outside)).run()
     draft.declared, draft.units = trial.declared, trial.units
     draft.requirements, draft.objective = trial.requirements, trial.objective
     draft.notes += trial.notes
@@ -73,10 +74,10 @@ def _money(draft: Draft) -> Unit | None:
     )
     if not (draft.objective and any(unit and unit.power_of(MONEY) for unit in units)):
         return None
-    _Checker(trial := _scratch(draft)).run()
+    _Checker(Inference(trial := _scratch(draft))).run()
     if not (has_costs or trial.problems.found):
         return None
-    unit = _Checker(_scratch(draft), unknown=MONEY).run()
+    unit = _Checker(Inference(_scratch(draft), unknown=MONEY)).run()
     return unit.simplified() if isinstance(unit, Unit) else None
 
 
@@ -112,7 +113,7 @@ def _with_converted_start(draft: Draft, variable: ir.Declaration) -> ir.Declarat
         return variable
     start, unit = Inference(_scratch(draft)).of(variable.initial)
     converts = isinstance(unit, Unit) and variable.unit and factor(unit, variable.unit)
-    if converts or any(isinstance(x, e.Number) and x.unit for x in e.walk(variable.initial)):
+    if converts or has_a_quantity(variable.initial):
         start = Inference(draft).in_unit_of(variable.name, variable.initial)
     return replace(variable, initial=start)
 
@@ -122,11 +123,9 @@ def _shown(unit: Inferred) -> Unit | None:
 
 
 class _Checker:
-    def __init__(
-        self, draft: Draft, unknown: Unit | None = None, literal: Collection[Location | None] = ()
-    ) -> None:
-        self.draft = draft
-        self.infer = Inference(draft, unknown, literal)
+    def __init__(self, infer: Inference) -> None:
+        self.draft = infer.draft
+        self.infer = infer
 
     def run(self) -> Inferred:
         """Gives the unit of the objective."""

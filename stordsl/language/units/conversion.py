@@ -73,6 +73,16 @@ def has_bare_factor(expr: Expr, size: float, declared: Mapping[str, ir.Declarati
     return any(isclose(abs(each), size) for each in _bare_factors(expr, declared))
 
 
+def has_factor_near(expr: Expr, size: float, declared: Mapping[str, ir.Declaration]) -> bool:
+    """Whether a factor with no unit may hold `size`, as 0.0009 holds 0.001 and an efficiency."""
+    spread = min(5.0, max(size, 1 / size) ** 0.25)
+    return any(size / spread < abs(x) < size * spread for x in _bare_factors(expr, declared))
+
+
+def has_a_quantity(expr: Expr) -> bool:
+    return any(isinstance(node, e.Number) and node.unit for node in e.walk(expr))
+
+
 def _bare_factors(expr: Expr, declared: Mapping[str, ir.Declaration]) -> Iterator[float]:
     if isinstance(expr, e.Product):
         total = 1.0
@@ -95,8 +105,7 @@ def _bare_value(expr: Expr, declared: Mapping[str, ir.Declaration]) -> float | N
         is_bare = isinstance(node, e.Ref) and declared[node.name].unit is None
         return _bare_value(body, declared) if body and is_bare else None
 
-    has_unit = any(isinstance(node, e.Number) and node.unit for node in e.walk(expr))
-    return None if has_unit else constant(expr, leaf)
+    return None if has_a_quantity(expr) else constant(expr, leaf)
 
 
 def _let_body(expr: Expr, declared: Mapping[str, ir.Declaration]) -> Expr | None:

@@ -21,7 +21,9 @@ from stordsl.language.units import wording
 from stordsl.language.units.conversion import (
     alike_parts,
     converted,
+    has_a_quantity,
     has_bare_factor,
+    has_factor_near,
     params_that_convert,
     sizes_of,
 )
@@ -40,14 +42,20 @@ Measured = tuple[Expr, Inferred]  # with its conversions written in
 
 class Inference:
     def __init__(
-        self, draft: Draft, unknown: Unit | None = None, literal: Collection[Location | None] = ()
+        self,
+        draft: Draft,
+        unknown: Unit | None = None,
+        doubtful: Collection[Location | None] = (),
+        literally: bool = False,
     ) -> None:
         """A unit that holds the name `unknown` is not checked.
 
         Beside a ratio in kW/MW a number is a plain one, and an exponent in h/min is converted. At
-        the places in `literal`, that number is in kW/MW too, and that exponent stays as it is.
+        the `doubtful` places that number gets a note. Read `literally`, it is in kW/MW there, and
+        that exponent stays as it is.
         """
-        self.literal = literal
+        self.doubtful = doubtful
+        self.literal = doubtful if literally else ()
         self.conversions: list[tuple[Expr, Unit, Unit]] = []  # what, from which unit, to which
         self.draft = draft
         self.unknown = unknown
@@ -128,10 +136,12 @@ class Inference:
             return parts, unit
         bare = [x for x, kind in found if _is_bare(x, kind)]
         if bare and bare[0].at not in self.literal:
+            if bare[0].at in self.doubtful and not any(map(has_a_quantity, parts)):
+                self.draft.notes += (wording.doubtful_number(x, plain, unit) for x in bare)
             simpler = (self._in_unit(x, plain) if kind == unit else x for x, kind in found)
             return tuple(simpler), plain
         if bare and not any(self._has_factor(x, unit, plain) for x, kind in found if kind == unit):
-            self.draft.notes += (wording.literal_number(x, unit, plain) for x in bare)
+            self.draft.notes += (wording.doubtful_number(x, unit, plain) for x in bare)
         return parts, unit
 
     def _has_factor(self, expr: Expr, unit: Unit, target: Unit) -> bool:
@@ -170,6 +180,8 @@ class Inference:
                     wording.factor_in_a_param(param, part, unit, target)
                     for param in params_that_convert(part, float(size), self.draft.declared)
                 )
+                if folded := self._converted_by_hand(part, unit, found, target, roughly=True):
+                    self.draft.notes.append(wording.factor_in_a_number(folded, unit, target))
         if len(self.draft.problems.found) == before:
             for part, kind in (each for each in found if each[1] is not Open.UNKNOWN):
                 here = kind if isinstance(kind, Unit) else target
@@ -206,13 +218,15 @@ class Inference:
         return Inference(replace(self.draft, problems=Problems(), notes=[]), self.unknown)
 
     def _converted_by_hand(
-        self, part: Expr, unit: Unit, found: list[Measured], target: Unit
+        self, part: Expr, unit: Unit, found: list[Measured], target: Unit, roughly: bool = False
     ) -> Expr | None:
         """`part` needs a factor. The user may have put it there, or its inverse beside."""
         sizes = sizes_of(unit / target)
-        suspects = [(part, size) for size in (*sizes, 1e3, 1e-3) if sizes]
+        suspects = [(part, size) for size in sizes]
+        suspects += [(part, size) for size in (1e3, 1e-3) if sizes and not roughly]
         suspects += [(x, 1 / size) for x, kind in found if kind == target for size in sizes]
-        return next((x for x, by in suspects if has_bare_factor(x, by, self.draft.declared)), None)
+        has_it = has_factor_near if roughly else has_bare_factor
+        return next((x for x, by in suspects if has_it(x, by, self.draft.declared)), None)
 
     def _known(self, unit: Unit | None) -> Inferred:
         if unit and self.unknown and unit.power_of(self.unknown):
@@ -266,15 +280,17 @@ class Inference:
 
     def _exponent(self, exponent: Expr) -> Expr:
         """It may have any unit. A ratio such as h/min is converted; `30 [min]` counts in hours."""
-        if not any(isinstance(node, e.Number) and node.unit for node in e.walk(exponent)):
-            (trial := self._quiet())._plain_if_it_can_be(exponent)
+        if not has_a_quantity(exponent):
+            _, unit = (trial := self._quiet())._plain_if_it_can_be(exponent)
             if not trial.conversions:
+                if isinstance(unit, Unit) and not self._has_factor(exponent, unit, HOURS):
+                    self.draft.notes.append(wording.exponent_in_a_time(exponent, unit))
                 return exponent
             if exponent.at in self.literal:
                 missed = (each for each in trial.conversions if not self._has_factor(*each))
                 self.draft.notes += (wording.literal_exponent(exponent, *each) for each in missed)
                 return exponent
-        exponent, unit = self._plain_if_it_can_be(exponent)
+        exponent, unit = Inference(self.draft, self.unknown)._plain_if_it_can_be(exponent)
         is_time = isinstance(unit, Unit) and factor(unit, HOURS)
         return converted(exponent, unit, HOURS) if is_time and isinstance(unit, Unit) else exponent
 

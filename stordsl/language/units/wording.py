@@ -34,11 +34,19 @@ def with_unit(bare: Expr, unit: Unit) -> str:
     return expression(e.Product((bare, e.Number(1.0, unit)), (False, False)))
 
 
-def literal_number(bare: Expr, unit: Unit, plain: Unit) -> str:
-    meant = "as a plain number" if plain == NO_UNIT else f"in {plain}"
+def doubtful_number(bare: Expr, unit: Unit, other: Unit) -> str:
+    read, meant = ("as a plain number" if x == NO_UNIT else f"in {x}" for x in (unit, other))
     return (
-        f"{bare.at}: '{brief(bare)}' counts in {unit} here, so it is {_off(unit, plain)} if it is"
-        f" meant {meant}; then write '{with_unit(bare, plain)}'"
+        f"{bare.at}: '{brief(bare)}' counts {read} here, so it is {_off(unit, other)} if it is"
+        f" meant {meant}; then write '{with_unit(bare, other)}', and else '{with_unit(bare, unit)}'"
+    )
+
+
+def exponent_in_a_time(exponent: Expr, unit: Unit) -> str:
+    text = expression(e.Product((exponent, e.Number(1.0, HOURS)), (False, True)))
+    return (
+        f"{exponent.at}: the exponent '{brief(exponent)}' counts in {unit}, where 'dt' counts in h;"
+        f" write '{text}' for hours, or '{text.removesuffix('[h]')}[{unit}]' to keep it"
     )
 
 
@@ -54,6 +62,14 @@ def factor_by_hand(expr: Expr, unit: Unit, target: Unit) -> str:
     return (
         f"'{brief(expr)}' has a factor with no unit, which would count twice: remove it, as the"
         f" conversion is automatic, or write '{size} [{ratio}]'"
+    )
+
+
+def factor_in_a_number(expr: Expr, unit: Unit, target: Unit) -> str:
+    size, ratio = _ratio(unit, target)
+    return (
+        f"{expr.at}: {unit} is converted to {target} here, and if a factor in '{brief(expr)}' holds"
+        f" the {size} [{ratio}] too, that counts twice; if it does not, write '[1]' after it"
     )
 
 
