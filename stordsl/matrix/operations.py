@@ -23,6 +23,12 @@ def excess(program: Program, point: Array) -> Array:
     return np.asarray(np.maximum(program.row_lower - values, values - program.row_upper))
 
 
+def is_feasible(program: Program, point: Array, tolerance: float) -> bool:
+    """Whether it meets all rows and bounds. Integers are not looked at."""
+    outside = np.maximum(program.column_lower - point, point - program.column_upper)
+    return bool((outside <= tolerance).all() and (excess(program, point) <= tolerance).all())
+
+
 def priced(program: Program, duals: Array) -> Array:
     """What a unit of each column is worth to the rows, at these duals."""
     terms = program.entry_values * duals[program.entry_rows()]

@@ -12,6 +12,7 @@ import pytest
 import stordsl
 from stordsl.solving import registry
 from stordsl.solving.drivers.statuses import read_ending
+from tests.solving.methods.random_studies import random_study
 from tests.solving.scales import in_other_units
 from tests.support import solve, write
 
@@ -151,3 +152,10 @@ def test_a_solver_that_gets_unsuitable_numbers_proves_nothing(units, pair):
 def test_a_librarys_word(solver, word, meaning):
     ending = read_ending(solver, None, word, has_schedule=True)
     assert (ending.meaning, ending.has_schedule) == (meaning, meaning != "no optimum")
+
+
+@pairs(["cbc", "glpk"])
+def test_restoring_a_files_lost_digits_gains_nothing_by_the_tolerance(pair):
+    spec, given = random_study(106, 16)
+    result = stordsl.solve(spec, data=given, gap=0, **pair)
+    assert result.objective == pytest.approx(196.51482368065, rel=1e-10)

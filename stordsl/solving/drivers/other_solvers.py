@@ -34,6 +34,7 @@ SOLVERS = tuple(_OPTION_NAMES)
 
 _THROUGH_FILES = ("cbc", "glpk")
 _LOST_DIGITS = 1e-5  # solution files hold as few as six digits
+_LEAST_PLAY = 1e-6  # HiGHS would use all of a range within its tolerance, whatever the rows say
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ def with_all_digits(solution: Solution, matrix: Matrix, solver: str) -> Solution
     if solution.point is None or solver not in _THROUGH_FILES:
         return solution
     point = matrix.rounded(solution.point)
-    slack = np.where(matrix.integer, 0, _LOST_DIGITS * np.abs(point) + 1e-7)
+    slack = np.where(matrix.integer, 0, _LOST_DIGITS * np.abs(point) + _LEAST_PLAY)
     nearby = replace(
         matrix,
         column_lower=np.maximum(matrix.column_lower, point - slack),

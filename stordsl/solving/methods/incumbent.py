@@ -5,10 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from stordsl.binding.instance import Array
-from stordsl.matrix.operations import excess, minimizing, value
+from stordsl.matrix.operations import is_feasible, minimizing, value
 from stordsl.matrix.program import Program
 from stordsl.solving.drivers.highs_run import relative_gap
 from stordsl.solving.methods.repair.rounding import TOLERANCE
@@ -37,8 +35,7 @@ class Incumbent:
         if point is None:
             return False
         program, point = self.program, self.program.rounded(point)
-        outside = np.maximum(program.column_lower - point, point - program.column_upper)
-        if not (np.append(excess(program, point), outside) <= TOLERANCE).all():
+        if not is_feasible(program, point, TOLERANCE):
             return False
         if (objective := value(program, point)) < self.objective:
             self.point, self.objective, self.duals = point, objective, None

@@ -8,6 +8,7 @@ import stordsl
 from stordsl.matrix.assemble import build_matrix
 from stordsl.matrix.operations import relaxed
 from stordsl.solving.backends import highs
+from stordsl.solving.methods.decomposition import benders
 from stordsl.solving.methods.incumbent import Incumbent
 from stordsl.solving.methods.pipeline import Pipeline
 from stordsl.solving.protocol import Options, Solution
@@ -52,6 +53,14 @@ def test_auto_agrees_with_the_mip_and_no_bound_cuts_off_the_optimum(seed, as_if_
         assert sign * result.bound <= sign * plain.objective + noise
         assert sign * result.objective >= sign * plain.objective - noise
         assert abs(result.objective - result.bound) <= gap * abs(result.objective) + 2e-6
+
+
+@pytest.mark.parametrize("margin", [benders._MARGIN, pytest.param(1e-6, marks=pytest.mark.slow)])
+def test_nothing_flows_through_the_tolerance_of_what_is_not_built(margin, as_if_long, monkeypatch):
+    monkeypatch.setattr(benders, "_MARGIN", margin)
+    spec, given = random_study(106, 16)
+    result = stordsl.solve(spec, data=given, gap=1e-9)
+    assert result.objective == pytest.approx(196.51482368065, rel=1e-10)
 
 
 @pytest.mark.parametrize("seed", [*range(3), *slow(range(3, 60))])

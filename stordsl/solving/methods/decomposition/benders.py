@@ -33,7 +33,9 @@ _FIRST_RADIUS, _PROBE_RADIUS = 0.1, 0.25  # relative to the values
 _PENALTY, _PENALTY_RISES = 10.0, 4
 _ENDLESS = 1e10  # a column that grows beyond this is taken for a sign of an unbounded LP
 _MOST_PROBES = 12  # new cuts for each subproblem, before the bounds are tightened
-_MARGIN = 1e-6
+_ABSOLUTE_GAP = 1e-7
+# Around a tightened bound. HiGHS takes a range within its tolerance, 1e-6, for free capacity.
+_MARGIN = 1e-5
 
 
 class Benders:
@@ -111,7 +113,7 @@ class Benders:
             step = None if math.isinf(cost) else self._cheapest(*self._box(radius))
             if step is None or abs(step.values).max() > _ENDLESS:
                 break
-            allowed, hoped = gap * abs(cost) + _MARGIN / 10, cost - step.bound
+            allowed, hoped = gap * abs(cost) + _ABSOLUTE_GAP, cost - step.bound
             if hoped <= allowed:
                 if overall := self._cheapest(self.lower, self.upper):
                     self.bound = max(self.bound, overall.bound)

@@ -20,7 +20,7 @@ from functools import partial
 import numpy as np
 
 from stordsl.binding.instance import Array
-from stordsl.matrix.operations import value
+from stordsl.matrix.operations import is_feasible, value
 from stordsl.matrix.program import Program
 from stordsl.solving.methods.decomposition.subproblem_pool import SubproblemPool
 from stordsl.solving.methods.decomposition.time_order import Stretch
@@ -33,7 +33,7 @@ _MOST_ROWS = 12_000  # of a merged stretch
 _AT_ONCE = 3  # stretches that one round may merge into one
 _STALLED = 0.8  # a round that leaves this much of the gap is the last
 _NOISE = 1e-7
-_APART = 1e-6
+_APART, _EXACT = 1e-6, 1e-9
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,8 @@ class LagrangianBound:
         borrowed[np.isin(patch.columns, columns)] = found[np.isin(columns, patch.columns)]
         borrowed = held.rounded(borrowed)
         hoped = value(held, now) - (regret - least) + gap / 2
-        if patch.fits(point, borrowed) and value(held, borrowed) <= hoped:
+        # What a MIP gains by the solver's tolerance, it gains in every stretch.
+        if is_feasible(held, borrowed, _EXACT) and value(held, borrowed) <= hoped:
             return known, patch, borrowed
         best = _cheaper(held, now, completed(held, self.pool, borrowed))
         if value(held, best) > hoped:
