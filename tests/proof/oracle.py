@@ -165,10 +165,29 @@ class Judge:
         self.base = compile_spec(spec_from_text(f"{head} storage X extends {base.name} {{{rows}}}"))
         self.plain = compile_spec(base)
 
+    def before(self, params):
+        plain = list(Numbers(self.plain, params).rows())
+        return [row for row in Numbers(self.base, params).rows() if row not in plain]
+
+    def facets(self, tight, params):
+        """The places of the rows that alone give a facet, so that no others can stand for them."""
+        rows = list(Numbers(tight, params).rows())
+        every = [*rows, *self.before(params)]
+        corners = vertices(every)
+        faces = [
+            {n for n, at in enumerate(corners) if not sum(x * at[key] for key, x in row.items())}
+            for row in every
+        ]
+        proper = [face for face in faces if len(face) < len(corners)]
+        return {
+            place
+            for place, face in enumerate(faces[: len(rows)])
+            if face in proper and sum(face <= other for other in proper) == 1
+        }
+
     def is_hull(self, tight, params):
         """Whether the relaxation's vertices are the base's integer vertices, and only those."""
-        rows = list(Numbers(self.base, params).rows())
-        before = [row for row in rows if row not in list(Numbers(self.plain, params).rows())]
+        rows, before = list(Numbers(self.base, params).rows()), self.before(params)
         keys = list(dict.fromkeys(key for row in rows for key in row if key))
         binaries = [key for key in keys if self.base.symbols[key[0]].domain == "binary"]
 

@@ -44,12 +44,30 @@ def check_by_vertices(base, path, draws=6):
             assert judge.is_hull(model, params), params
 
 
+def needless_rows(base, path):
+    """The inequalities that give no facet of their own at any of many params."""
+    judge, model = Judge(base, start_of(base)), compile_spec(load_spec(path))
+    assert not any(each.where for each in model.constraints)  # so each row keeps its place
+    links = [(x.name, sign) for x in model.constraints for sign in x.operators]
+    places = [(name, sign) for name, sign in links for _ in range(1 + (sign == "=="))]
+    left = {place for place, (_, sign) in enumerate(places) if sign != "=="}
+    chance = random.Random(base.name)
+    for _ in range(400):
+        left -= judge.facets(model, random_params(model, chance)) if left else set()
+    return [places[place][0] for place in left]
+
+
 @pytest.mark.parametrize("name", slow_unless(["TO", "TOR", "TightLine"], TIGHT))
 def test_it_rediscovers_the_library(name):
     bundled = load_spec(name)
     result = stordsl.tighten(bundled.tightens, output="found.stor")
-    assert result.rows == rows_of(load_spec("found.stor")) <= rows_of(bundled)
-    assert stordsl.verify("found.stor", against=name).status == "proved"
+    found = load_spec("found.stor")
+    assert result.rows == rows_of(found)
+    assert stordsl.verify(found, against=name).status == "proved"
+    if len(compile_spec(bundled).variables) == len(compile_spec(found).variables):
+        assert result.rows <= rows_of(bundled)
+    else:  # A variable can save rows. Without it, no list can be shorter than that of the facets.
+        assert needless_rows(bundled.tightens, "found.stor") == []
 
 
 def test_bo_reads_like_to():
