@@ -15,7 +15,7 @@ from stordsl.language.syntax import Spec
 from stordsl.solving.protocol import Options
 from stordsl.system.outfile import recording_inputs
 from stordsl.tasks.generating import find_target, generate_study
-from stordsl.tasks.solving import COMPARE_GAP, Method, compare_study, solve_study
+from stordsl.tasks.solving import Method, solve_study
 from stordsl.tasks.study import SpecLike, StorageChoice, Study, as_spec, one_or_many
 
 if TYPE_CHECKING:
@@ -74,18 +74,7 @@ def solve(
     forecast: object = None,
 ) -> Result:
     """Solves a case. `data` holds values by name, or is what `--data` takes, or a list of both."""
-    options = Options(relax, gap, time_limit, solver)
-    how = Method(
-        backend,
-        options,
-        duals,
-        repair=repair,
-        window=window,
-        algorithm=method,
-        ahead=ahead,
-        keep=keep,
-        forecast=forecast,
-    )
+    how = Method().given(locals())
     with recording_inputs() as files_read:
         outcome = solve_study(Study(case, storage, data, (), Selection(from_, to, align)), how)
     return Result(outcome, files_read)
@@ -101,15 +90,16 @@ def compare(
     align: str = "time",
     backend: str | Sequence[str] | None = None,
     solver: str = "highs",
-    gap: float = COMPARE_GAP,
+    gap: float = 1e-6,
     time_limit: float | None = None,
 ) -> Comparison:
     """Solves a case with each formulation, as MIP and LP, on each back end, and judges them."""
-    storages, backends = one_or_many(storage), one_or_many(backend)
-    options = Options(gap=gap, time_limit=time_limit, solver=solver)
+    from stordsl.tasks.comparing import compare_study
+
+    options = Method().given(locals()).options
     study = Study(case, None, data, (), Selection(from_, to, align))
     with recording_inputs() as files_read:
-        verdict = compare_study(study, storages, backends, options)
+        verdict = compare_study(study, one_or_many(storage), one_or_many(backend), options)
     return Comparison(verdict, files_read)
 
 
@@ -177,18 +167,6 @@ def sweep(
     """
     from stordsl.sweeping.run import Sweep
 
-    how = Method(
-        backend,
-        Options(relax, gap, time_limit, solver),
-        repair=repair,
-        window=window,
-        algorithm=method,
-        ahead=ahead,
-        keep=keep,
-        forecast=forecast,
-    )
-    return (
-        Sweep(Study(case, storage, data, (), Selection(from_, to, align)), over, how, output)
-        .run(jobs, scheduler)
-        .frame()
-    )
+    how = Method().given(locals())
+    study = Study(case, storage, data, (), Selection(from_, to, align))
+    return Sweep(study, over, how, output).run(jobs, scheduler).frame()

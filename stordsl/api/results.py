@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from stordsl.reports import json_output, saving, text
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.reports.inputs import inputs_of
+from stordsl.solving.outcome import Outcome, Verdict
 from stordsl.system.outfile import planning_to_write
 
 
@@ -33,7 +33,7 @@ class Result:
         self.nodes: int | None = summary["nodes"]
         self.seconds: dict[str, float] = summary["seconds"]
         self.notes: list[str] = list(outcome.notes)
-        self.inputs: dict[str, dict[str, Any]] = json_output.inputs_of(outcome.instance.inputs)
+        self.inputs: dict[str, dict[str, Any]] = inputs_of(outcome.instance.inputs)
         self.rolled: dict[str, Any] | None = asdict(outcome.rolled) if outcome.rolled else None
         self.costs: dict[str, float] = json_output.totals_of_costs(outcome)
         self.conflict: list[dict[str, Any]] = json_output.conflict_of(outcome)

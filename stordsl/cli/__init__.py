@@ -1,5 +1,6 @@
 """The command line: arguments in, text out. Only this package prints or exits."""
 
+import atexit
 import gc
 import os
 import sys
@@ -10,6 +11,7 @@ def main() -> None:
     # numpy's BLAS threads spin at start-up and are never used, and we make few cycles to collect.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # or Python spends its last moments taking the libraries apart
     try:
         from stordsl.cli.app import app
 

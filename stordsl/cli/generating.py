@@ -6,12 +6,14 @@ from typing import Annotated
 import typer
 
 from stordsl.cli import options
+from stordsl.cli.groups import DataOptions, with_groups
 from stordsl.cli.terminal import no_traceback, note, say, say_bytes
 from stordsl.errors import Code, error
 
 _FOLDER = Path("generated")
 
 
+@with_groups
 def generate(
     target: Annotated[
         str, typer.Option("--target", metavar="NAME", help="pyomo, pulp, linopy, lp, mps or latex.")
@@ -24,11 +26,8 @@ def generate(
     ] = None,
     storage: options.Storage = None,
     relax: options.Relax = False,
-    settings: options.Settings = None,
-    data: options.Data = None,
-    start: options.From = None,
-    end: options.To = None,
-    align: options.Align = "time",
+    *,
+    given: DataOptions,
     mutable: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,14 +38,13 @@ def generate(
 ) -> None:
     """Write a spec as a Python module, an LP or MPS file, or LaTeX."""
     with no_traceback(as_json):
-        from stordsl.data.dataset import Selection
         from stordsl.language.library import bundled_specs
         from stordsl.system.outfile import planning_to_write, recording_inputs, replacing
         from stordsl.tasks.generating import find_target, generate_study
         from stordsl.tasks.study import Study
 
         chosen, inputs = find_target(target), set[Path]()
-        if spec is None and (storage or settings or data or mutable):
+        if spec is None and (storage or given.settings or given.data or mutable):
             raise error(
                 Code.BAD_OPTION,
                 "--storage, --set, --data and --mutable need a SPEC",
@@ -57,7 +55,7 @@ def generate(
             suitable = (each for each in bundled_specs() if each.kind in kinds)
             files = {(output or _FOLDER) / (x.name + chosen.suffix): Study(x) for x in suitable}
         else:
-            study = Study(spec, storage, data, settings or (), Selection(start, end, align))
+            study = given.study(spec, storage)
             if output is None:
                 pieces = generate_study(study, chosen, relax, note, mutable or ())
                 return say({"text": b"".join(pieces).decode()}) if as_json else say_bytes(pieces)

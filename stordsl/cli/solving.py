@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stordsl.cli import options
+from stordsl.cli.groups import DataOptions, MethodOptions, with_groups
 from stordsl.cli.terminal import (
     DONE,
     NO,
@@ -18,32 +19,19 @@ from stordsl.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from stordsl.solving.harness.runs import Verdict
-    from stordsl.solving.outcome import Outcome
+    from stordsl.solving.outcome import Outcome, Verdict
 
 _Output = Annotated[Path | None, options.output("Also write a .csv, .json, .xlsx or .html file.")]
 
 
+@with_groups
 def solve(
     case: options.Case,
     output: _Output = None,
     storage: options.Storage = None,
-    relax: options.Relax = False,
-    repair: options.Repair = False,
-    window: options.Window = None,
-    algorithm: options.Method = "auto",
-    ahead: options.Ahead = None,
-    keep: options.Keep = None,
-    forecast: options.Forecast = None,
-    settings: options.Settings = None,
-    data: options.Data = None,
-    start: options.From = None,
-    end: options.To = None,
-    align: options.Align = "time",
-    backend: options.Backend = "highs",
-    solver: options.Solver = "highs",
-    gap: options.Gap = 1e-4,
-    time_limit: options.TimeLimit = None,
+    *,
+    how: MethodOptions,
+    given: DataOptions,
     duals: Annotated[
         bool, typer.Option("--duals", help="Report prices, from the LP with the integers fixed.")
     ] = False,
@@ -51,30 +39,14 @@ def solve(
 ) -> None:
     """Solve a case. If it has no optimum, say why."""
     with no_traceback(as_json):
-        from stordsl.data.dataset import Selection
         from stordsl.reports import json_output, saving, text
-        from stordsl.solving.protocol import Options
         from stordsl.system.outfile import planning_to_write
         from stordsl.tasks.solving import Method, solve_study
-        from stordsl.tasks.study import Study
 
         output = output and saving.destination(output)
         with planning_to_write(output), showing_progress("reading") as report:
-            limits = Options(relax, gap, time_limit, solver, report)
-            method = Method(
-                backend,
-                limits,
-                duals,
-                repair=repair,
-                window=window,
-                algorithm=algorithm,
-                ahead=ahead,
-                keep=keep,
-                forecast=forecast,
-            )
-            outcome = solve_study(
-                Study(case, storage, data, settings or (), Selection(start, end, align)), method
-            )
+            method = Method().given(how._asdict() | {"duals": duals, "report": report})
+            outcome = solve_study(given.study(case, storage), method)
         answer = json_output.solved(outcome) if as_json else text.solved(outcome)
         _deliver(outcome, answer, output)
         if outcome.solution.cut_short:
@@ -82,6 +54,7 @@ def solve(
         raise typer.Exit(DONE if outcome.schedule else NO)
 
 
+@with_groups
 def compare(
     case: options.Case,
     output: _Output = None,
@@ -97,11 +70,8 @@ def compare(
         list[str] | None,
         typer.Option("--backend", metavar="A,B", help="The back ends [default: all installed]."),
     ] = None,
-    settings: options.Settings = None,
-    data: options.Data = None,
-    start: options.From = None,
-    end: options.To = None,
-    align: options.Align = "time",
+    *,
+    given: DataOptions,
     solver: options.Solver = "highs",
     gap: options.Gap = 1e-6,
     time_limit: options.TimeLimit = None,
@@ -109,18 +79,15 @@ def compare(
 ) -> None:
     """Check that formulations and back ends agree, as MIP and as LP."""
     with no_traceback(as_json):
-        from stordsl.data.dataset import Selection
         from stordsl.reports import json_output, saving, text
         from stordsl.solving.protocol import Options
         from stordsl.system.outfile import planning_to_write
-        from stordsl.tasks.solving import compare_study
-        from stordsl.tasks.study import Study
+        from stordsl.tasks.comparing import compare_study
 
-        study = Study(case, None, data, settings or (), Selection(start, end, align))
         output = output and saving.destination(output)
         with planning_to_write(output), showing_progress("reading") as report:
-            limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
-            verdict = compare_study(study, storage or (), backend or (), limits)
+            limits = Options(gap=gap, time_limit=time_limit, solver=solver.lower(), report=report)
+            verdict = compare_study(given.study(case), storage or (), backend or (), limits)
         answer = json_output.compared(verdict) if as_json else text.compared(verdict)
         _deliver(verdict, answer, output)
         raise typer.Exit(NO if verdict.failures else DONE if verdict.decided else UNDECIDED)

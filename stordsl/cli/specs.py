@@ -1,6 +1,7 @@
 """The commands `list`, `show` and `check`."""
 
 from stordsl.cli import options
+from stordsl.cli.groups import DataOptions, with_groups
 from stordsl.cli.terminal import no_traceback, note, say, say_bytes, showing_progress
 
 
@@ -23,26 +24,21 @@ def show(spec: options.Spec, storage: options.Storage = None) -> None:
         say_bytes([printer.show(Study(spec, storage).spec).encode()])
 
 
+@with_groups
 def check(
     spec: options.Spec,
     storage: options.Storage = None,
     relax: options.Relax = False,
-    settings: options.Settings = None,
-    data: options.Data = None,
-    start: options.From = None,
-    end: options.To = None,
-    align: options.Align = "time",
+    *,
+    given: DataOptions,
     as_json: options.Json = False,
 ) -> None:
     """Report every error. Build a case that has its data, and print its size."""
     with no_traceback(as_json):
-        from stordsl.data.dataset import Selection
         from stordsl.reports import sizes
         from stordsl.tasks.checking import check_study
-        from stordsl.tasks.study import Study
 
-        study = Study(spec, storage, data, settings or (), Selection(start, end, align))
         with showing_progress("building"):
-            checked = check_study(study, relax)
+            checked = check_study(given.study(spec, storage), relax)
         note(*checked.notes)
         say(sizes.as_dict(checked) if as_json else sizes.as_text(checked))

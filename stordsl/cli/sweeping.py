@@ -1,7 +1,5 @@
 """The command `sweep`."""
 
-from __future__ import annotations
-
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stordsl.cli import options
+from stordsl.cli.groups import DataOptions, MethodOptions, with_groups
 from stordsl.cli.terminal import DONE, NO, UNDECIDED, no_traceback, note, say, showing_progress
 
 if TYPE_CHECKING:
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
 _MOST_LINES = 10
 
 
+@with_groups
 def sweep(
     case: options.Case,
     over: Annotated[
@@ -26,22 +26,9 @@ def sweep(
         Path | None, options.output("A .csv, .xlsx or .json file. With it, a sweep can resume.")
     ] = None,
     storage: options.Storage = None,
-    relax: options.Relax = False,
-    repair: options.Repair = False,
-    window: options.Window = None,
-    algorithm: options.Method = "auto",
-    ahead: options.Ahead = None,
-    keep: options.Keep = None,
-    forecast: options.Forecast = None,
-    settings: options.Settings = None,
-    data: options.Data = None,
-    start: options.From = None,
-    end: options.To = None,
-    align: options.Align = "time",
-    backend: options.Backend = "highs",
-    solver: options.Solver = "highs",
-    gap: options.Gap = 1e-4,
-    time_limit: options.TimeLimit = None,
+    *,
+    how: MethodOptions,
+    given: DataOptions,
     jobs: Annotated[
         int | None, typer.Option("--jobs", metavar="N", help="Rows at once [default: all cores].")
     ] = None,
@@ -54,31 +41,12 @@ def sweep(
     with no_traceback(as_json):
         import logging
 
-        from stordsl.data.dataset import Selection
-        from stordsl.solving.protocol import Options
         from stordsl.sweeping.run import Sweep
         from stordsl.tasks.solving import Method
-        from stordsl.tasks.study import Study
 
         if scheduler:
             logging.disable()  # Dask would log tracebacks of what the sweep reports itself
-        limits = Options(relax, gap, time_limit, solver)
-        method = Method(
-            backend,
-            limits,
-            repair=repair,
-            window=window,
-            algorithm=algorithm,
-            ahead=ahead,
-            keep=keep,
-            forecast=forecast,
-        )
-        work = Sweep(
-            Study(case, storage, data, settings or (), Selection(start, end, align)),
-            over,
-            method,
-            output,
-        )
+        work = Sweep(given.study(case, storage), over, Method().given(how._asdict()), output)
         try:
             with showing_progress("starting") as report:
                 results = work.run(jobs, scheduler, report)
@@ -94,7 +62,7 @@ def sweep(
         raise typer.Exit(NO if results.failures else UNDECIDED if undecided else DONE)
 
 
-def _note_rows(results: SweepResults) -> None:
+def _note_rows(results: "SweepResults") -> None:
     answers = sorted(results.answers.items())
     notes = list(dict.fromkeys(each for _, answer in answers for each in answer.notes))
     errors = [f"row {row + 1} failed: {answer.error}" for row, answer in answers if answer.error]

@@ -156,14 +156,15 @@ def _objective_exponent(costs: Array, terms: Array, is_measured: bool) -> int:
     if not len(costs):
         return 0
     dearest, largest = costs.max(), terms.max(initial=-np.inf)
+    middle = (_median(costs, 0) - _median(-costs, 0)) / 2  # np.median imports all of numpy.ma
     if is_measured and len(terms):
         exponent = largest - _USUAL_COST - USUAL
     elif dearest > _DEAR:
         exponent = max(0, min(dearest - _USUAL_COST, costs.min()))
     elif dearest < LEAST - _MARGIN or (len(terms) and largest < 0):
         exponent = min(0, dearest - _USUAL_COST)
-    elif np.median(costs) < -2 * _USUAL_COST:
-        exponent = max(np.median(costs), dearest - _DEAR)
+    elif middle < -2 * _USUAL_COST:
+        exponent = max(middle, dearest - _DEAR)
     else:
         exponent = 0
     return round(float(max(exponent, dearest - _LARGEST)))

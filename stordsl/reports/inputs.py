@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from stordsl.data.dataset import Input
 from stordsl.reports.layout import amount
 
 _MOST_LINES = 24
+_JSON_KEYS = ("file", "column", "count", "first", "last", "dt", "unit", "least", "most")
+
+
+def inputs_of(inputs: Sequence[Input]) -> dict[str, dict[str, Any]]:
+    return {each.name: {key: getattr(each, key) for key in _JSON_KEYS} for each in inputs}
 
 
 def input_lines(inputs: Sequence[Input]) -> list[tuple[str, str]]:

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from stordsl.data.dataset import Input
 from stordsl.errors import Location, StorError
+from stordsl.reports.inputs import inputs_of
 from stordsl.reports.quantities import costs_of, prices, results
 from stordsl.solving.check.schedule import nested
 from stordsl.solving.diagnosis.explain import Culprit
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
-
-_INPUT_KEYS = ("file", "column", "count", "first", "last", "dt", "unit", "least", "most")
+from stordsl.solving.outcome import Outcome, Verdict
 
 
 def summary_of(outcome: Outcome) -> dict[str, Any]:
@@ -67,10 +63,6 @@ def dual_units_of(outcome: Outcome) -> dict[str, str | None]:
 
 def totals_of_costs(outcome: Outcome) -> dict[str, float]:
     return {cost.name: total + 0.0 for cost, total in costs_of(outcome)}
-
-
-def inputs_of(inputs: Iterable[Input]) -> dict[str, dict[str, Any]]:
-    return {each.name: {key: getattr(each, key) for key in _INPUT_KEYS} for each in inputs}
 
 
 def duals_of(outcome: Outcome) -> dict[str, Any]:

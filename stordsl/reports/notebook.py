@@ -9,8 +9,7 @@ from stordsl.reports.groups import Groups
 from stordsl.reports.inputs import input_lines
 from stordsl.reports.quantities import values_of
 from stordsl.reports.text_tables import value_tables
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 from stordsl.targets.templating import environment
 
 

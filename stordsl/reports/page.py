@@ -10,8 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from stordsl.reports import plots, text
 from stordsl.reports.inputs import input_lines
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 from stordsl.targets.templating import environment
 
 # With these escaped, no text can end the element that holds the data.

@@ -10,7 +10,7 @@ import numpy as np
 from stordsl.binding.instance import Instance
 from stordsl.ir.model import DT, Model
 from stordsl.reports.groups import Groups
-from stordsl.reports.quantities import Quantity, duals_of, inputs_of, numbers, values_of
+from stordsl.reports.quantities import Quantity, duals_of, numbers, values_of, varying_params
 from stordsl.reports.text import money
 from stordsl.solving.check.reference_evaluator import Reader
 from stordsl.solving.check.schedule import Schedule
@@ -41,7 +41,7 @@ def curves_of(outcome: Outcome) -> list[Curves]:
         downward = role == "flow" and each.name in firsts and not (each.array < least).any()
         found.append(Curves(each, "value", role, downward))
     found += [Curves(each, "dual") for each in groups.by_period(duals_of(outcome))]
-    return found + [Curves(each, "input", "input") for each in inputs_of(outcome.instance)]
+    return found + [Curves(each, "input", "input") for each in varying_params(outcome.instance)]
 
 
 def timeline(instance: Instance) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def duals_of(outcome: Outcome, naming: str = "dual of {}") -> list[Quantity]:
     ]
 
 
-def inputs_of(instance: Instance) -> list[Quantity]:
+def varying_params(instance: Instance) -> list[Quantity]:
     """The params that data can give and that vary over the periods."""
     timed = (x for x in instance.model.params if x.timed and not (x.derived or x.maps_to))
     tables = ((param, instance.params[param.name]) for param in timed)

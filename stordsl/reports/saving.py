@@ -13,8 +13,7 @@ from stordsl.errors import Code, Location, error, listed
 from stordsl.reports import json_output, tables
 from stordsl.reports.csvfile import write_csv
 from stordsl.reports.tables import Table
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 from stordsl.system.outfile import beside, replacing
 from stordsl.system.textfile import expanded
 

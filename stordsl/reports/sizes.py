@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from stordsl.reports.inputs import input_lines
-from stordsl.reports.json_output import inputs_of
+from stordsl.reports.inputs import input_lines, inputs_of
 from stordsl.reports.layout import table
 from stordsl.tasks.checking import Checked
 

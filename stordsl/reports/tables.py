@@ -14,8 +14,7 @@ from stordsl.reports import json_output, text
 from stordsl.reports.groups import Grouping, Groups
 from stordsl.reports.inputs import input_lines
 from stordsl.reports.quantities import Quantity, costs_of, duals_of, numbers, stacked, values_of
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 
 Cell = str | float | bool | None
 _Keys = list[tuple[str, Sequence[Cell]]]  # the columns that name the rows

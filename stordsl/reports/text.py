@@ -12,8 +12,7 @@ from stordsl.reports.quantities import costs_of, duals_of, values_of
 from stordsl.reports.text_tables import WHERE_ELSE, value_tables
 from stordsl.solving.diagnosis.explain import Explanation
 from stordsl.solving.drivers.highs_run import relative_gap
-from stordsl.solving.harness.runs import Verdict
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 
 _MOST_CULPRITS = 40
 

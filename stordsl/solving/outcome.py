@@ -1,8 +1,9 @@
-"""All that is known after one solve."""
+"""All that is known after one solve, and after a comparison."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from stordsl.binding.instance import Instance
 from stordsl.ir.model import Exclusive
@@ -67,3 +68,24 @@ class Outcome:
         ]
         found = (*self.instance.notes, *self.matrix.notes, *self.solution.notes)
         return tuple(dict.fromkeys((*found, *warnings, *stopped)))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The harness's runs, and what it found."""
+
+    runs: tuple[tuple[str, Outcome], ...]  # each with its formulation's label
+    failures: tuple[str, ...]
+    decided: bool  # false if a limit or Ctrl-C stopped a run
+    notes: tuple[str, ...]
+    skipped: Mapping[str, str] = field(default_factory=dict)  # back ends, each with the reason
+    interrupted: bool = False  # by Ctrl-C
+
+    @property
+    def agree(self) -> bool:
+        return self.decided and not self.failures
+
+    @property
+    def runnable(self) -> bool:
+        """Whether no MIP's schedule breaks an `exclusive`."""
+        return not any(outcome.broken_exclusives for _, outcome in self.runs)

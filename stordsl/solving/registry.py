@@ -28,7 +28,7 @@ def why_missing(name: str) -> str | None:
 
 
 def reaches(name: str, solver: str) -> bool:
-    return solver.lower() == DEFAULT or name in _WITH_OTHER_SOLVERS
+    return solver == DEFAULT or name in _WITH_OTHER_SOLVERS
 
 
 def backend(name: str, solver: str) -> Backend:

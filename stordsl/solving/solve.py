@@ -110,7 +110,7 @@ def scales_of(matrix: Matrix, scaling: Scaling) -> Scales:
 def _solved_again(outcome: Outcome, options: Options) -> Outcome:
     """Solves again, more strictly. A schedule that breaks the spec is never passed on."""
     fault = f"the schedule from '{outcome.backend}' breaks the spec: {outcome.violations[0]}"
-    if options.solver.lower() != Options.solver and outcome.scaling and outcome.scaling.misfit:
+    if options.solver != Options.solver and outcome.scaling and outcome.scaling.misfit:
         given_up = Solution("limit", notes=(*outcome.solution.notes, fault))
         return replace(outcome, solution=given_up, schedule=None, violations=())
     if not is_rounding_fault(outcome):

@@ -19,26 +19,18 @@ from stordsl.ir.model import Model
 from stordsl.language.compiler import compile_spec
 from stordsl.language.series import with_series
 from stordsl.language.syntax import Spec
-from stordsl.sweeping.cell_files import (
-    existing,
-    located,
-    located_data,
-    located_storage,
-)
+from stordsl.sweeping.cell_files import existing, located, located_data, located_storage
 from stordsl.sweeping.columns import ColumnRole, column_of, columns_of
 from stordsl.sweeping.table import UNCHANGED, read_sweep_table
 from stordsl.sweeping.task import RowTask
 from stordsl.tasks.rolling import read_forecast
-from stordsl.tasks.solving import Method, check_method, check_options
+from stordsl.tasks.solving import OF_METHOD, Method, check_method, check_options
 from stordsl.tasks.study import Study, one_or_many
 
 _Found = TypeVar("_Found")
 
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0")
-# The field that each option's column sets.
-_OF_SELECTION = {"from": "start", "to": "end", "align": "align"}
-_OF_OPTIONS = {name: name for name in ("relax", "solver", "gap", "time_limit")}
-_OF_METHOD = {"method": "algorithm"} | {x: x for x in ("backend", "ahead", "keep", "forecast")}
+_OF_SELECTION = {"from": "start", "to": "end", "align": "align"}  # the field that each sets
 _COMMA_IN_LIST = re.compile(r"[-+]?[1-9][\d.]*,.*")
 
 
@@ -56,7 +48,7 @@ class TaskBuilder:
         self.table = read_sweep_table(over, self._meaning)
         studies = self._studies_named()
         self.columns = columns_of(self.table, [self._own, *(Names(x.declared) for x in studies)])
-        if not any(x.kind == "option" and x.name in _OF_METHOD for x in self.columns):
+        if not any(x.kind == "option" and x.name in OF_METHOD for x in self.columns):
             check_method(method)
         if one_or_many(method.forecast):  # each row lays it on its own periods
             gather(Collector(study.declared), method.forecast)
@@ -84,8 +76,9 @@ class TaskBuilder:
         for _, place in sorted(params, key=lambda pair: len(pair[0].members)):
             self._give(into, row, place)
         chosen = {name: self._option(name, row, place) for name, place in options.items()}
-        into.selection = replace(study.selection, **_taken(chosen, _OF_SELECTION))
-        dataset, method = into.dataset(), self._method_with(chosen)
+        selected = {field: chosen[name] for name, field in _OF_SELECTION.items() if name in chosen}
+        into.selection = replace(study.selection, **selected)
+        dataset, method = into.dataset(), self._method.given(chosen)
         if method.rolls and one_or_many(method.forecast):
             method = replace(
                 method, forecast=read_forecast(study.declared, dataset, method.forecast)
@@ -201,10 +194,6 @@ class TaskBuilder:
             self._models[study.spec, varying] = compile_spec(with_series(study.spec, varying))
         return self._models[study.spec, varying] if varying else study.declared
 
-    def _method_with(self, chosen: dict[str, Any]) -> Method:
-        options = replace(self._method.options, **_taken(chosen, _OF_OPTIONS))
-        return replace(self._method, options=options, **_taken(chosen, _OF_METHOD))
-
     def _option(self, name: str, row: int, place: int) -> Any:
         value: Any = self.value(row, place)
         word = folded(str(value))
@@ -222,10 +211,6 @@ class TaskBuilder:
         remedy = "write true or false" if name == "relax" else "write a number"
         message = f"'{name}' cannot be {quoted(str(value))}"
         raise error(Code.BAD_SWEEP_CELL, message, remedy, self.table.at(row, place))
-
-
-def _taken(chosen: dict[str, Any], fields: dict[str, str]) -> dict[str, Any]:
-    return {field: chosen[name] for name, field in fields.items() if name in chosen}
 
 
 def _unless_failed(found: _Found | StorError) -> _Found:

@@ -1,27 +1,31 @@
-"""Solves a study, or compares its formulations and back ends."""
+"""Solves a study in the way that the options choose."""
 
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral, Real
+from typing import Any
 
 from stordsl.errors import Code, error, listed
-from stordsl.language.swap import with_basic_storages
 from stordsl.solving import registry
-from stordsl.solving.harness.runs import Formulation, Verdict, run_harness
 from stordsl.solving.methods.auto import solve_auto
 from stordsl.solving.methods.rolling.steps import Rolling, lengths
 from stordsl.solving.outcome import Outcome
 from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import solve_instance
-from stordsl.tasks.study import StorageChoice, Study, one_or_many
+from stordsl.tasks.study import Study, one_or_many
 
-COMPARE_GAP = 1e-6
 ALGORITHMS = ("auto", "mip")
+
+# The options by the names that users know, each with the field that it sets.
+_OF_OPTIONS = {name: name for name in ("relax", "solver", "gap", "time_limit", "report")}
+OF_METHOD = {"method": "algorithm"} | {
+    name: name for name in ("backend", "duals", "repair", "window", "ahead", "keep", "forecast")
+}
+_WORDS = ("backend", "solver", "method")
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,16 @@ class Method:
     keep: object = None
     forecast: object = None  # data, as `Study` takes it
 
+    def given(self, arguments: Mapping[str, Any]) -> Method:
+        """With those of a call's, a command's or a sweep row's `arguments` that are options."""
+        values = {x: str(value).lower() if x in _WORDS else value for x, value in arguments.items()}
+
+        def taken(fields: Mapping[str, str]) -> dict[str, Any]:
+            return {field: values[name] for name, field in fields.items() if name in values}
+
+        options = replace(self.options, **taken(_OF_OPTIONS))
+        return replace(self, options=options, **taken(OF_METHOD))
+
     @property
     def rolls(self) -> bool:
         return not (self.ahead is None and self.keep is None and not one_or_many(self.forecast))
@@ -51,10 +65,9 @@ def solve_study(study: Study, method: Method) -> Outcome:
 
         how = Rolling(*lengths(method.ahead, method.keep), plain=method.algorithm == "mip")
         return roll_study(study, how, method.forecast, method.options, method.explain)
-    name = method.backend.lower()
-    backend = chosen_backend(method)
+    backend = _chosen_backend(method)
     return solve_instance(
-        study.instance, name, backend, method.options, method.explain, method.duals
+        study.instance, method.backend, backend, method.options, method.explain, method.duals
     )
 
 
@@ -67,7 +80,7 @@ def check_method(method: Method) -> None:
     if method.rolls:
         _check_rolling(method)
     else:
-        chosen_backend(method)
+        _chosen_backend(method)
 
 
 def _check_rolling(method: Method) -> None:
@@ -77,23 +90,22 @@ def _check_rolling(method: Method) -> None:
         ("--repair", method.repair, "each step is solved as a MIP"),
         ("--window", method.window is not None, "it is meant for long relaxations"),
         ("--duals", method.duals, "a rolled schedule is the optimum of no one problem"),
-        ("--backend", method.backend.lower() != registry.DEFAULT, other),
-        ("--solver", method.options.solver.lower() != registry.DEFAULT, other),
+        ("--backend", method.backend != registry.DEFAULT, other),
+        ("--solver", method.options.solver != registry.DEFAULT, other),
     ):
         if is_given:
             message = f"{flag} cannot be combined with a rolling horizon"
             raise error(Code.CANNOT_ROLL, message, f"leave out {flag}: {reason}")
 
 
-def chosen_backend(method: Method) -> Backend:
-    name, window = method.backend.lower(), method.window
+def _chosen_backend(method: Method) -> Backend:
+    window = method.window
+    is_default = method.backend == method.options.solver == registry.DEFAULT
     if not method.repair and window is None:
-        if method.algorithm == "auto" and {name, method.options.solver.lower()} == {
-            registry.DEFAULT
-        }:
+        if method.algorithm == "auto" and is_default:
             return partial(solve_auto, settle=method.duals)
-        return registry.backend(name, method.options.solver)
-    if {name, method.options.solver.lower()} != {registry.DEFAULT}:
+        return registry.backend(method.backend, method.options.solver)
+    if not is_default:
         flag = "--repair" if method.repair else "--window"
         message = f"{flag} works only with the default back end and solver, '{registry.DEFAULT}'"
         raise error(Code.BAD_METHOD, message, "leave out --backend and --solver")
@@ -114,25 +126,6 @@ def chosen_backend(method: Method) -> Backend:
     return partial(solve_with_windows, length=int(window), duals=method.duals)
 
 
-def compare_study(
-    study: Study,
-    storages: Sequence[StorageChoice],
-    backends: Sequence[str],
-    options: Options,
-) -> Verdict:
-    """Without `storages`, those used and what they tighten; without `backends`, all installed."""
-    check_options(options)
-    study.require_case()
-    names = [name.strip().lower() for each in backends for name in each.split(",")]
-    skipped = {}
-    if not names:
-        skipped = {name: why for name in registry.backend_names() if (why := _unfit(name, options))}
-        names = [name for name in registry.backend_names() if name not in skipped]
-    chosen = {name: registry.backend(name, options.solver) for name in names}
-    verdict = run_harness(_formulations(study, storages), chosen, options)
-    return replace(verdict, skipped=skipped)
-
-
 def check_options(options: Options) -> None:
     gap, limit = options.gap, options.time_limit
     if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
@@ -143,30 +136,3 @@ def check_options(options: Options) -> None:
         raise error(
             Code.BAD_OPTION, f"the time limit cannot be {limit!r}", "give seconds, from 0 up"
         )
-
-
-def _unfit(name: str, options: Options) -> str | None:
-    if command := registry.why_missing(name):
-        return f"not installed; run `{command}`"
-    return None if registry.reaches(name, options.solver) else "it solves with HiGHS only"
-
-
-def _formulations(study: Study, storages: Sequence[StorageChoice]) -> list[Formulation]:
-    choices = [part for each in storages for part in _split(each)]
-    studies = [replace(study, named=study.spec, storage=choice) for choice in choices]
-    if not studies:
-        basic = with_basic_storages(study.spec)
-        studies = [replace(study, named=basic, storage=None), study] if basic else [study]
-    found: dict[str, Formulation] = {}
-    for each in studies:
-        label = each.model.storage_label
-        if label in found:
-            label += f" ({len(found) + 1})"
-        found[label] = Formulation(label, each.varied, each.instance)
-    return list(found.values())
-
-
-def _split(choice: StorageChoice) -> list[StorageChoice]:
-    if isinstance(choice, str) and not os.path.lexists(choice):
-        return [part.strip() for part in choice.split(",") if part.strip()]
-    return [choice]

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import stordsl
-from stordsl.tasks import solving
 from tests.reports.support import hard_case, is_solving, read_csv, started, until
 from tests.support import command
 
@@ -25,7 +24,8 @@ from tests.support import command
     ],
 )
 def test_a_bad_place_is_refused_before_solving(monkeypatch, verb, path, code):
-    monkeypatch.setattr(solving, f"{verb}_study", lambda *_: pytest.fail("it solved"))
+    task = {"solve": "solving.solve_study", "compare": "comparing.compare_study"}[verb]
+    monkeypatch.setattr(f"stordsl.tasks.{task}", lambda *_: pytest.fail("it solved"))
     Path("folder.csv").mkdir()
     Path("file").touch()
     done = command(verb, "uc", "-o", path)

@@ -50,17 +50,16 @@ def solve_with(
         options.report(replace(progress, best=progress.best and progress.best / scaling.objective))
 
     def scaled(solver: Solver) -> Solution:
-        inner = replace(options, solver=options.solver.lower(), report=report)
-        solution = _solve(library, solver, matrix, inner)
+        solution = _solve(library, solver, matrix, replace(options, report=report))
         return rescaled(solution, 1 / scaling.columns, 1 / scaling.objective)
 
-    if options.solver.lower() == "highs":
+    if options.solver == "highs":
         solution, doubt = scaled(with_highs), _lost_coefficients(library, matrix, scaling)
     else:
         with _quiet(), without_output(1), without_output(2), redirect_stdout(StringIO()):
-            others.check(options.solver.lower())
+            others.check(options.solver)
             solution = scaled(partial(others.solve, maximize=matrix.maximize))
-        solution = with_all_digits(solution, matrix, options.solver.lower())
+        solution = with_all_digits(solution, matrix, options.solver)
         doubt = (
             scaling.misfit and f"{options.solver} gets the numbers unscaled, and {scaling.misfit}"
         )

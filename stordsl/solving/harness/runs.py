@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from stordsl.binding.instance import Instance
@@ -13,7 +13,7 @@ from stordsl.language.swap import claims
 from stordsl.language.syntax import Spec
 from stordsl.matrix.assemble import build_matrix
 from stordsl.solving.harness import checks
-from stordsl.solving.outcome import Outcome
+from stordsl.solving.outcome import Outcome, Verdict
 from stordsl.solving.protocol import Backend, Options
 from stordsl.solving.solve import attempt
 from stordsl.system.progress import Progress
@@ -24,25 +24,6 @@ class Formulation:
     label: str
     case: Spec
     instance: Instance
-
-
-@dataclass(frozen=True)
-class Verdict:
-    runs: tuple[tuple[str, Outcome], ...]  # each with its formulation's label
-    failures: tuple[str, ...]
-    decided: bool  # false if a limit or Ctrl-C stopped a run
-    notes: tuple[str, ...]
-    skipped: Mapping[str, str] = field(default_factory=dict)  # back ends, each with the reason
-    interrupted: bool = False  # by Ctrl-C
-
-    @property
-    def agree(self) -> bool:
-        return self.decided and not self.failures
-
-    @property
-    def runnable(self) -> bool:
-        """Whether no MIP's schedule breaks an `exclusive`."""
-        return not any(outcome.broken_exclusives for _, outcome in self.runs)
 
 
 def run_harness(
