@@ -225,6 +225,8 @@ TRUE, FALSE = Truth(True), Truth(False)
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
+    if isinstance(expr, Leaf):
+        return ()
     match expr:
         case Ref(_, parts) | Add(parts) | Product(parts) | Call(_, parts):
             return parts
@@ -243,7 +245,7 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return condition, then, otherwise
         case Clock(_, period):
             return (period,)
-    return () if isinstance(expr, Leaf) else assert_never(expr)
+    assert_never(expr)
 
 
 def rebuild(expr: _Same, change: Callable[[Expr], Expr]) -> _Same:
@@ -252,13 +254,15 @@ def rebuild(expr: _Same, change: Callable[[Expr], Expr]) -> _Same:
 
 
 def _rebuilt(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    if isinstance(expr, Leaf):
+        return expr
     match expr:
         case Ref():
-            return replace(expr, subscripts=tuple(map(change, expr.subscripts)))
+            return Ref(expr.name, tuple(map(change, expr.subscripts)), expr.edge, at=expr.at)
         case Add():
-            return replace(expr, terms=tuple(map(change, expr.terms)))
+            return Add(tuple(map(change, expr.terms)), at=expr.at)
         case Product():
-            return replace(expr, factors=tuple(map(change, expr.factors)))
+            return Product(tuple(map(change, expr.factors)), expr.divides, at=expr.at)
         case Call():
             return replace(expr, arguments=tuple(map(change, expr.arguments)))
         case Compare() | Logic():
@@ -277,7 +281,7 @@ def _rebuilt(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
             return Choice(*map(change, children(expr)), at=expr.at)
         case Clock(_, period):
             return replace(expr, period=change(period))
-    return expr if isinstance(expr, Leaf) else assert_never(expr)
+    assert_never(expr)
 
 
 def _with_span(binder: Binder, change: Callable[[Expr], Expr]) -> Binder:
@@ -292,7 +296,8 @@ def walk(expr: Expr) -> Iterator[Expr]:
     while pending:
         node = pending.pop()
         yield node
-        pending.extend(reversed(children(node)))
+        if not isinstance(node, Number):  # a list may hold a year of them
+            pending += children(node)[::-1]
 
 
 def references(expr: Expr) -> Iterator[Ref]:

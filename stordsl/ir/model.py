@@ -8,12 +8,12 @@ is a `IndexVar` of the same name. `t` is always the last index.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from stordsl.errors import Location
-from stordsl.ir.expressions import TIME, Expr, references
+from stordsl.ir.expressions import TIME, Expr, Node, references
 from stordsl.ir.units import Unit
 
 DT = "dt"
@@ -203,18 +203,19 @@ class Model:
 
 
 def expressions_of(statement: Statement) -> Iterator[Expr]:
-    for attribute in fields(statement):
-        value = getattr(statement, attribute.name)
+    for value in filter(None, vars(statement).values()):
         for part in value if isinstance(value, tuple) else (value,):
-            if isinstance(part, Expr):
-                yield part
+            if isinstance(part, Node):
+                yield cast("Expr", part)
             elif isinstance(part, Statement):
                 yield from expressions_of(part)
 
 
 def rewritten(statement: AnyStatement, change: Callable[[Expr], Expr]) -> AnyStatement:
     changes: dict[str, Any] = {
-        name: change(value) for name, value in vars(statement).items() if isinstance(value, Expr)
+        name: change(cast("Expr", value))
+        for name, value in vars(statement).items()
+        if isinstance(value, Node)
     }
     if isinstance(statement, Constraint):
         changes["sides"] = tuple(map(change, statement.sides))

@@ -15,18 +15,20 @@ _MULTIPLES |= {name: ("s", size) for name, size in _SECONDS.items()}
 
 @dataclass(frozen=True)
 class Unit:
-    powers: tuple[tuple[str, Fraction], ...] = ()
+    powers: tuple[tuple[str, Fraction | int], ...] = ()  # whole ones are faster as an int
 
     @staticmethod
     def named(name: str) -> Unit:
         if name.endswith("h") and name[:-1] in _WATTS:
             return Unit.named(name[:-1]) * Unit.named("h")
-        return Unit(((name, Fraction(1)),))
+        return Unit(((name, 1),))
 
     def __mul__(self, other: Unit) -> Unit:
+        if not (self.powers and other.powers):
+            return self if self.powers else other
         total = dict(self.powers)
         for name, power in other.powers:
-            total[name] = total.get(name, Fraction(0)) + power
+            total[name] = total.get(name, 0) + power
         return Unit(tuple(sorted((name, power) for name, power in total.items() if power)))
 
     def __pow__(self, exponent: Fraction | int) -> Unit:
@@ -35,8 +37,8 @@ class Unit:
     def __truediv__(self, other: Unit) -> Unit:
         return self * other**-1
 
-    def power_of(self, name: Unit) -> Fraction:
-        return dict(self.powers).get(name.powers[0][0], Fraction(0))
+    def power_of(self, name: Unit) -> Fraction | int:
+        return dict(self.powers).get(name.powers[0][0], 0)
 
     def shares_a_name_with(self, other: Unit) -> bool:
         return not dict(self.powers).keys().isdisjoint(dict(other.powers))
@@ -67,7 +69,7 @@ class Unit:
         return "/".join(["*".join(above) or "1", *below])
 
 
-def _raised(name: str, power: Fraction) -> str:
+def _raised(name: str, power: Fraction | int) -> str:
     return name if power == 1 else f"{name}^{float(power):g}"
 
 
@@ -80,7 +82,7 @@ def factor(source: Unit, target: Unit) -> Fraction | None:
     left, size = NO_UNIT, Fraction(1)
     for name, power in (source / target).powers:
         base, multiple = _MULTIPLES.get(name, (name, 1))
-        if multiple > 1 and abs(power) > _LARGEST_POWER:
+        if multiple > 1 and not -_LARGEST_POWER <= power <= _LARGEST_POWER:
             return None
         left *= Unit.named(base) ** power
         size *= Fraction(Fraction(multiple) ** power)

@@ -18,6 +18,7 @@ from stordsl.ir.constants import COMPARISONS, constant
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import expressions_of
 from stordsl.language.draft import Draft
+from stordsl.language.lets import is_shifted
 from stordsl.language.printer import expression
 
 _LAST = 2 * limits.PERIODS
@@ -50,6 +51,8 @@ def outside_horizon(ref: e.Ref, declared: ir.Declaration, before: bool, when: st
 def check_horizon(draft: Draft, statements: Iterable[ir.Statement]) -> None:
     for statement in statements:
         parts = list(expressions_of(statement))
+        if not any(_may_leave(draft, node) for part in parts for node in e.walk(part)):
+            continue
         search = _Search(draft, statement, _periods_to_try(parts))
         timed = TIME in getattr(statement, "indices", ())
         trials = [{TIME: period} for period in search.periods] if timed else [{}]
@@ -59,6 +62,13 @@ def check_horizon(draft: Draft, statements: Iterable[ir.Statement]) -> None:
             parts = [part for part in parts if part is not statement.where]
         for part in parts:
             search.visit(part, trials)
+
+
+def _may_leave(draft: Draft, node: e.Expr) -> bool:
+    if not isinstance(node, e.Ref):
+        return isinstance(node, e.Clock)
+    declared = draft.declared[node.name]
+    return is_shifted(draft, node) or (isinstance(declared, ir.Let) and declared.partial)
 
 
 def _periods_to_try(parts: list[e.Expr]) -> list[float]:

@@ -23,7 +23,7 @@ def write_out_lets(draft: Draft) -> None:
         declared = draft.declared[expr.name]
         if isinstance(declared, ir.Param) and is_macro(draft, declared):
             body = declared.default
-        elif isinstance(declared, ir.Let) and _is_shifted(draft, expr):
+        elif isinstance(declared, ir.Let) and is_shifted(draft, expr):
             body = declared.body
         else:
             return expr
@@ -42,20 +42,20 @@ def is_macro(draft: Draft, param: ir.Param) -> bool:
     body = param.default
     if not (param.derived and param.timed and body) or isinstance(body, e.ListOf):
         return False
-    return _shifts_a_clock(body) or any(_is_shifted(draft, ref) for ref in e.references(body))
+    return _shifts_a_clock(body) or any(is_shifted(draft, ref) for ref in e.references(body))
 
 
 def _shifts_a_clock(expr: e.Expr) -> bool:
     return any(isinstance(x, e.Clock) and not isinstance(x.period, _PLAIN) for x in e.walk(expr))
 
 
-def _is_shifted(draft: Draft, ref: e.Ref) -> bool:
+def is_shifted(draft: Draft, ref: e.Ref) -> bool:
     return draft.declared[ref.name].timed and not isinstance(ref.subscripts[-1], _PLAIN)
 
 
 def _may_leave(draft: Draft, ref: e.Ref) -> bool:
     declared = draft.declared[ref.name]
-    if not _is_shifted(draft, ref):
+    if not is_shifted(draft, ref):
         return isinstance(declared, ir.Let) and declared.partial
     if not isinstance(declared, ir.Variable):
         return True

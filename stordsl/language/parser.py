@@ -11,7 +11,7 @@ from lark import Lark, Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 
 from stordsl.errors import Code, Problems, error, limits
-from stordsl.language.parsing import syntax_errors
+from stordsl.language.parsing import runs, syntax_errors
 from stordsl.language.parsing.parser_cache import cache_file
 from stordsl.language.parsing.syntax_errors import (
     END,
@@ -25,6 +25,7 @@ from stordsl.language.syntax import Broken, Definition, Import
 from stordsl.system import resources
 
 _MOST_ERRORS = 200
+_DEEPER = {"(": 1, "[": 1, ")": -1, "]": -1}
 _NO_NAME_FOLLOWS = {"NAME", "NUMBER", "STRING", "RPAR", "RSQB", "LBRACE", "RBRACE", "REPLACE"}
 
 
@@ -107,7 +108,10 @@ class _Reader:
             try:
                 result = self.parser.feed_token(token)
             except UnexpectedToken as failure:
-                place = self._recover(place, failure.expected)
+                if token.type == runs.RUN:
+                    self.tokens[place : place + 1] = runs.tokens_of(token)
+                else:
+                    place = self._recover(place, failure.expected)
                 continue
             if token.type == END:
                 return tuple(result)
@@ -119,9 +123,7 @@ class _Reader:
     def _check_nesting(self, tokens: list[Token]) -> None:
         depth = 0
         for token in tokens:
-            if token.type in STATEMENT_KEYWORDS:
-                depth = 0
-            depth += (token in ("(", "[")) - (token in (")", "]"))
+            depth = 0 if token.type in STATEMENT_KEYWORDS else depth + _DEEPER.get(token.value, 0)
             if depth > limits.NESTING:
                 message = f"nesting too deep: more than {limits.NESTING} brackets are open at once"
                 raise error(
@@ -136,9 +138,9 @@ class _Reader:
         elif token.type in STATEMENT_KEYWORDS:
             if self.tokens[place - 1].type not in ("REPLACE", "DROP") or self.statement is None:
                 self.statement = place, below
-        elif token == "{":
+        elif token.type == "LBRACE":
             self.in_definition = True
-        elif token == "}" and self._closes_definition():
+        elif token.type == "RBRACE" and self._closes_definition():
             self.in_definition, self.statement = False, None
 
     def _closes_definition(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import os
 from importlib.metadata import version
 from pathlib import Path
@@ -109,4 +110,5 @@ def serve() -> None:
     def complete(params: types.CompletionParams) -> types.CompletionList:
         return types.CompletionList(is_incomplete=False, items=completions(server.cursor(params)))
 
+    gc.freeze()  # else a collection now and then walks all of the protocol's classes, mid-edit
     server.start_io()

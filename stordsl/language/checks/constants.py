@@ -11,6 +11,8 @@ from stordsl.ir.constants import constant
 
 def check_constants(expr: e.Expr, problems: Problems) -> bool:
     """Reports the innermost arithmetic on numbers that has no finite value."""
+    if isinstance(expr, e.Leaf):
+        return True  # the parser has refused a number that is too large
     if not all([check_constants(child, problems) for child in e.children(expr)]):  # noqa: C419
         return False
     value = constant(expr)

@@ -43,7 +43,9 @@ def _measure(statement: ir.Statement, lets: dict[str, tuple[int, int]]) -> tuple
         let_depth, let_size = lets.get(node.name, (0, 0)) if isinstance(node, e.Ref) else (0, 0)
         depth = max(depth, level + let_depth)
         size += let_size + (not isinstance(node, e.Number))
-        pending += ((child, level + 1) for child in e.children(node))
+        if parts := e.children(node):
+            depth = max(depth, level + 1)
+            pending += [(part, level + 1) for part in parts if not isinstance(part, e.Number)]
     if depth > limits.EXPRESSION_DEPTH:
         message = (
             f"nesting too deep: operators and lets go more than {limits.EXPRESSION_DEPTH} deep"

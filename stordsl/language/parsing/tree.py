@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,7 @@ from stordsl.ir import model as ir
 from stordsl.ir.expressions import Expr
 from stordsl.ir.units import NO_UNIT, Unit
 from stordsl.language import syntax
+from stordsl.language.parsing.runs import words_of
 
 _DOMAINS: dict[str, ir.Domain] = {"var": "continuous", "binary": "binary", "integer": "integer"}
 _LARGEST_UNIT_POWER = 100
@@ -58,6 +60,18 @@ def _text(string: Text) -> str:
 def _head(name: Token, indices: Names, description: Text) -> dict[str, Any]:
     described = {"description": _text(description), "at": _at(name)}
     return {"name": str(name), "indices": indices or (), **described}
+
+
+def _signed(sign: Token, operand: Expr) -> Expr:
+    return e.Negate(operand, at=_at(sign)) if sign == "-" else operand
+
+
+def _run(run: Token) -> Iterator[Expr]:
+    place = SOURCE.get().place
+    for word, line, column in words_of(run, r"[^\s,]+"):
+        is_negative = word[0] == "-"
+        number = e.Number(abs(float(word)), at=place(line, column + is_negative))
+        yield e.Negate(number, at=place(line, column)) if is_negative else number
 
 
 def _as_curve(row: e.Compare) -> dict[str, Any] | None:
@@ -257,7 +271,7 @@ class Builder(Transformer[Token, Any]):
         return e.Compare(parts[::2], operators, at=parts[0].at)
 
     def arithmetic(self, first: Expr, *rest: Any) -> Expr:
-        return e.Add((first, *map(self.signed, rest[::2], rest[1::2])), at=first.at)
+        return e.Add((first, *map(_signed, rest[::2], rest[1::2])), at=first.at)
 
     def product(self, *parts: Any) -> Expr:
         return e.Product(
@@ -265,7 +279,7 @@ class Builder(Transformer[Token, Any]):
         )
 
     def signed(self, sign: Token, operand: Expr) -> Expr:
-        return e.Negate(operand, at=_at(sign)) if sign == "-" else operand
+        return _signed(sign, operand)
 
     def power(self, base: Expr, exponent: Expr) -> Expr:
         return e.Power(base, exponent, at=base.at)
@@ -283,7 +297,7 @@ class Builder(Transformer[Token, Any]):
         return e.Ref(str(name), subscripts, at=_at(name))
 
     def dotted(self, first: Token, *more: Token) -> Token:
-        return first.update(value=".".join((first, *more)))
+        return first.update(value=".".join((first, *more))) if more else first
 
     def call(self, name: Token, arguments: tuple[Expr, ...]) -> Expr:
         return e.Call(str(name), arguments, at=_at(name))
@@ -317,8 +331,9 @@ class Builder(Transformer[Token, Any]):
             _complain(Code.SYNTAX, "this range has no end", remedy, name)
         return e.Binder(str(name), e.TIME, (start, stop or start), at=_at(name))
 
-    def list(self, bracket: Token, *items: Expr) -> Expr:
-        return e.ListOf(items, at=_at(bracket))
+    def list(self, bracket: Token, *parts: Expr | Token) -> Expr:
+        items = (x for part in parts for x in (_run(part) if isinstance(part, Token) else [part]))
+        return e.ListOf(tuple(items), at=_at(bracket))
 
     def unit(self, first: Unit, *rest: Any) -> Unit:
         for sign, unit in zip(rest[::2], rest[1::2], strict=True):
