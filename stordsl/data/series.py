@@ -65,8 +65,12 @@ class Layout:
             for axis in axes:
                 self.notes += axis.notes_on(self._joined.taken[axis])
             self.notes += self._joined.notes
-            in_utc = _clock_notes([axis for axis in axes if axis.is_placed])
-            self.notes += in_utc if in_utc and (window or _reads_the_clock(model)) else []
+            placed = [axis for axis in axes if axis.is_placed]
+            doubts = [note for axis in placed for note in axis.if_timed]
+            if (timed := [*_clock_notes(placed), *doubts]) and (window or _reads_the_clock(model)):
+                self.notes += timed
+            elif len(doubts) < len(placed):  # if all are off alike, they still pair
+                self.notes += doubts
             self.timeline = self._timeline(self._joined)
 
     def _timeline(self, joined: Joined) -> Timeline | None:
@@ -135,6 +139,8 @@ class Layout:
                     f"'{given.name}' is an amount for each period, which is longer than {where}"
                 )
                 remedy = "give it for those periods, or as a rate such as MW"
+                if series and series.axis and not is_amount:
+                    remedy += series.axis.reference.advice("it should be one", unit=series.unit)
                 raise error(Code.SERIES_DO_NOT_JOIN, message, remedy, given.at)
             self.notes.append(f"each value of '{given.name}' is held over {where}")
         return rows

@@ -72,7 +72,7 @@ def _is_default(index: Any) -> bool:
 
 def _tells_time(index: Any) -> bool:
     times = ("datetime64", "datetime", "date", "period", "time", "timedelta64", "timedelta")
-    return index.name == TIME or index.inferred_type in times
+    return index.name == TIME or getattr(index, "left", index).inferred_type in times
 
 
 def _is_transposed(frame: Any, axes: tuple[str, ...]) -> bool:
@@ -110,6 +110,8 @@ def _table(into: Collector, frame: Any, axes: tuple[str, ...], at: Location) -> 
 
 
 def _cells(values: Any) -> list[str]:
+    if isinstance(values, pd.IntervalIndex) and _tells_time(values.left):
+        values = values.left
     if isinstance(values.dtype, pd.PeriodDtype):
         values = pd.PeriodIndex(values).to_timestamp()
     if values.dtype.kind == "M":

@@ -29,7 +29,7 @@ _QUARTER = re.compile(r"H([12]?[0-9]) ?Q([1-4])")
 # A letter or a star marks the hour that comes twice in autumn.
 _NUMBERED = re.compile(
     r"(?:he?|hr|hour|hora|ora|stunde|q|p|sp|period|interval)?[\s_]?([0-9]{1,3})(?:[.,]00?)?"
-    r"\s?[abx*]?",
+    r"\s?[abhx*]?",
     re.IGNORECASE,
 )
 _TIME_HEADER = re.compile(

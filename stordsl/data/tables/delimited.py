@@ -20,6 +20,7 @@ from stordsl.errors import Code, Location, error
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _ONLY_IN_ONE_NUMBER = re.compile(r",0\d|\d[ '\xa0\u202f]\d|[€$£%]")
+_AS_TEXT = re.compile(r'(?<![^,;\t\n])=("[^"\n]*")(?![^,;\t\n])')  # so that a sheet leaves it alone
 _SAMPLE_WIDTH = 2000
 # Tuples of text cost the garbage collector nothing.
 _Row = tuple[str, ...]
@@ -33,6 +34,7 @@ def read_grid(
     `several_columns` settles whether `1,5` alone on each line is one number or two.
     """
     check_size(file, text.count("\n"), 1)
+    text = _AS_TEXT.sub(r"\1", text) if '="' in text else text
     lines = text.replace("\ufeff", "").replace("\u200b", "").split("\n")
     if declared := _DECLARED.fullmatch(lines[0]):
         delimiter, lines[0] = declared[1].replace('"', ","), ""

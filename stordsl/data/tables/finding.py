@@ -12,6 +12,7 @@ from stordsl.data.tables.cells import Kind, kind_of
 from stordsl.data.tables.frame import (
     main_block,
     skipped_note,
+    unmerged,
     without_footer,
     without_interruptions,
 )
@@ -53,6 +54,7 @@ def find_table(whole: Grid, expected: Expected) -> Table:
         table = without_interruptions(table, () if row is None else grid.rows[row], keys)
         above = [] if row is None else grid.lines[row - top.is_second_header(row) : start]
         table.notes[:0] = skipped_note(whole, [*above, *table.lines])
+        table = unmerged(table)
     table = replace(table, remarks=[*whole.remarks, *_remarks(whole, table)])
     if grid.delimiter:
         _check_widths(table, len(header), bool(run))

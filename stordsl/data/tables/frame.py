@@ -13,6 +13,7 @@ import numpy as np
 from stordsl.data.names import quoted
 from stordsl.data.tables.cells import (
     Kind,
+    carried_on,
     holds_units,
     is_word,
     kind_of,
@@ -32,7 +33,7 @@ _TOTAL = re.compile(
     r" ?(?:\(.*\)|\[.*\])?:?",
     re.IGNORECASE,
 )
-_EXTREME = re.compile(r"(?:(max)|min)(?:imum)?\.?:?", re.IGNORECASE)
+_EXTREME = re.compile(r"(?:(max)|min)(?:imum)?\.? ?(?:\(.*\)|\[.*\])?:?", re.IGNORECASE)
 
 
 def main_block(grid: Grid, score: Callable[[_Row], int], keys: Set[int]) -> Grid:
@@ -116,6 +117,29 @@ def without_interruptions(table: Table, header: _Row, keys: Set[int]) -> Table:
     while len(table.rows) > 1 and _ends_in_summary(table, axis):
         table = table.take(range(len(table.rows) - 1))
     return table
+
+
+def unmerged(table: Table) -> Table:
+    """With the leading keys of a series in each row, where they stand only in a block's first."""
+    merged: dict[int, list[str]] = {}
+    for place in table.places:
+        sample, kind = table.sample(place), table.kind(place)
+        if sample.count("") * 2 < len(sample) or not sample[0] or kind == Kind.NUMBER:
+            break
+        merged[place] = carried_on(table.cells(place))
+    has_time = any(table.kind(p) == Kind.STAMP or names_time(table.header[p]) for p in table.places)
+    words = [place for place in merged if table.kind(place) == Kind.TEXT]
+    if not (merged and has_time and (words or table.reference.picks)):
+        return table
+    table.notes.extend(
+        f"{table.file}: an empty cell of {table.title(place)} is read as the one above it"
+        for place in words
+    )
+    rows = [
+        [merged[place][r] if place in merged else cell for place, cell in enumerate(row)]
+        for r, row in enumerate(table.rows)
+    ]
+    return replace(table, rows=rows)
 
 
 def skipped_note(grid: Grid, kept: Sequence[int]) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 
 from stordsl.data.names import Spellings, folded, quoted
 from stordsl.data.tables.cells import Kind
@@ -87,17 +87,30 @@ def picked(table: Table) -> Table:
         place = named_column(table, key)
         cells = table.cells(place)
         known = dict.fromkeys(cells)
-        if (found := Spellings(known).find(value)) is None:
+        pattern = ".*".join(map(re.escape, folded(value).split("*")))
+        fitting = [x for x in known if re.fullmatch(pattern, folded(x))] if "*" in value else []
+        found = fitting if (exact := Spellings(known).find(value)) is None else [exact]
+        if not found:
             message = f"no row has {quoted(value)} in {table.title(place)}"
             values = f"its values include {listed(known, 20)}"
             remedy = f"{suggest(value, list(known)[:5000], '')} {values}".lstrip()
             raise error(Code.NO_DATA, message, remedy, table.header_at(place))
-        table = with_value(table, place, found)
+        if "" in known and "" not in found:
+            after = {b for a, b in pairwise(cells) if a in found}
+            table.notes.extend(
+                [
+                    f"{table.file}: {table.title(place)} is empty below each {quoted(value)}, and "
+                    "those rows are left out; if they belong to it, write it in each"
+                ]
+                * (after == {""})
+            )
+        table = with_value(table, place, *found)
     return table
 
 
-def with_value(table: Table, place: int, value: str) -> Table:
-    rows = [row for row, cell in enumerate(table.cells(place)) if cell == value]
+def with_value(table: Table, place: int, *values: str) -> Table:
+    wanted = set(values)
+    rows = [row for row, cell in enumerate(table.cells(place)) if cell in wanted]
     return replace(table.take(rows), picked=table.picked | {place})
 
 

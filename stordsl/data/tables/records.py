@@ -114,6 +114,8 @@ def _of_columns(value: dict[str, Any]) -> _Columns:
         return {"index": index, **columns} if isinstance(index, list) else columns
     if _is_by_time(value):
         return {"time": list(value), "value": list(value.values())}
+    if is_stamp(next(iter(value))) and all(isinstance(x, dict) for x in value.values()):
+        return {"time": list(value), **_of_rows(list(value.values()))}
     if all(map(_is_by_time, value.values())):
         times = list(dict.fromkeys(time for column in value.values() for time in column))
         return {"time": times, **{name: list(map(c.get, times)) for name, c in value.items()}}

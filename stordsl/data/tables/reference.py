@@ -126,6 +126,10 @@ def _ending(text: str, brackets: str) -> tuple[str, dict[str, str]]:
         if not depth:
             inside = text[start + 1 : -1]
             pairs = _PAIR.findall(inside) if "=" in inside and len(inside) < _LONGEST else []
+            if len({folded(key) for key, _ in pairs}) < len(pairs):
+                message = f"a key is given twice in {quoted(text[start:])}"
+                remedy = "give each once; a value may hold '*' for any text"
+                raise error(Code.BAD_DATA_ARGUMENT, message, remedy, Location("--data"))
             if pairs:
                 return text[:start].rstrip(), {unquoted(k): unquoted(v) for k, v in pairs}
             break

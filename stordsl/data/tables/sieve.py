@@ -19,10 +19,11 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
     """The lines that hold a picked value or its key, and their numbers; or all, and None."""
     start = raw.find(b"\n", _HEAD) + 1 if len(raw) > SMALL else 0
     head = raw[:start].lower()
-    picks = [pick for pick in reference.picks.items() if re.search(r"[!-~]", pick[1])]
+    picks = [pick for pick in reference.picks.items() if re.search(r"[!#-)+-~]", pick[1])]
     is_header = reference.whole.lower().encode(errors="replace") in head
     is_plain = b"\0" not in head and head.lstrip()[:1] not in b"[{"
-    if not picks or is_header or not is_plain or "delimiter" in reference.options:
+    is_merged = len(re.findall(rb'\n(?:"")?[,;|\t]', head)) * 3 > head.count(b"\n")
+    if not picks or is_header or not is_plain or is_merged or "delimiter" in reference.options:
         return raw, None
     key, value = min(picks, key=lambda pick: len(_as_cell(pick[1]).findall(head)))
     patterns = [_as_cell(value), *[_as_cell(key)] * (not key.isdigit())]
@@ -47,7 +48,7 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
 
 def _as_cell(text: str) -> re.Pattern[bytes]:
     """Finds at least each cell that reads `text`, in any letter case and encoding."""
-    word = max(re.findall(r"[!#-~]+", text.lower()), key=len, default="")
+    word = max(re.findall(r"[!#-)+-~]+", text.lower()), key=len, default="")
     literal = re.escape(word.encode())
     if word != text.lower():
         return re.compile(literal or b"(?!)")

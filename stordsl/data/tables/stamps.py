@@ -58,6 +58,15 @@ _COMMON = re.compile(
     r"(?: - [0-9./: -]++)?$",
     re.MULTILINE | re.ASCII,
 )
+# Rarer spellings, each with what makes it a usual one.
+_RESPELLINGS = (
+    (r"^'|(?<=\d)(?:\[[\w/+-]+\]| \([^()]+ Time\))$", ""),  # a sheet's text; a zone's long name
+    (r"^(\d{4})(?:[年년]|\. ) ?(\d\d?)[月월.] ?(\d\d?)[日일.] ?(\d?)", r"\1-\2-\3 \4"),
+    (r"^(\d\d?:\d\d(?::\d\d)?),? (\d+[-/.]\d+[-/.]\d+)$", r"\2 \1"),
+    (r"^(\d+[-/.]\d+[-/.]\d+) [-–] (?=\d\d?:\d\d)", r"\1 "),
+    (r" (\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [AP]M$)", r" \1:\2:\3"),
+)
+_RARE = re.compile("|".join(pattern for pattern, _ in _RESPELLINGS))
 _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)?")
 
 
@@ -78,9 +87,16 @@ def _pattern() -> re.Pattern[str]:
 
 
 def is_stamp(cell: str) -> bool:
-    if len(cell) > 120 or not re.search(r"\d[-/.:hT ]\w|\w[ -]\d|\d[ap]m|\d\. ", cell):
+    if len(cell) > 120 or not re.search(r"\d[-/.:hT 年년]\w|\w[ -]\d|\d[ap]m|\d\. ", cell):
         return False
-    return bool(_COMMON.fullmatch(cell) or _pattern().fullmatch(" ".join(cell.split())))
+    return bool(_COMMON.fullmatch(cell) or _pattern().fullmatch(_respelled(cell)))
+
+
+def _respelled(cell: str) -> str:
+    text = " ".join(cell.split())
+    for pattern, usual in _RESPELLINGS if _RARE.search(text) else ():
+        text = re.sub(pattern, usual, text)
+    return text.rstrip()
 
 
 def has_date(cell: str) -> bool:
@@ -154,7 +170,7 @@ def _split(cells: Sequence[str], at: Callable[[int], Location]) -> list[tuple[st
         return parts
     parts = []
     for row, cell in enumerate(cells):
-        if not (match := _pattern().fullmatch(" ".join(cell.split()))):
+        if not (match := _pattern().fullmatch(_respelled(cell))):
             raise _no_stamp(cell, at(row))
         parts.append(match.groups(""))
     return parts

@@ -24,7 +24,7 @@ _CENTS = {
     **dict.fromkeys(("c", "ct", "cent", "¢"), "EUR USD AUD CAD NZD"),
     **dict.fromkeys(("p", "pence"), "GBP"),
     **dict.fromkeys(("øre", "öre", "ore"), "DKK NOK SEK"),
-    "snt": "EUR",
+    **dict.fromkeys(("€ct", "snt"), "EUR"),
     "rp": "CHF",
 }
 _MONEY_UNIT = Unit.named("money")
@@ -33,14 +33,18 @@ _MONEY = (
     r"[€£¥]|(?:us)?\$|(?:euro|pound|dollar)s?|eur|usd|gbp|chf|dkk|nok|sek|kr|pln|czk|huf|ron|bgn"
     r"|aud|cad|nzd|sgd|jpy|cny|inr|krw|brl|mxn|zar"
 )
-_CENT = r"c|ct|cents?|¢|p|pence|[øöo]re|snt|rp"
+_EURO_CENT = r"(?:c|ct|cents?)[- ]?(?:€|euro?)|(?:€|euro?)[- ]?(?:ct|cents?|c)(?![a-z])"
+_CENT = rf"{_EURO_CENT}|c|ct|cents?|¢|p|pence|[øöo]re|snt|rp"
 _AMOUNT = r"[kmgt]w(?:hr?)?|wh|(?:kilo|mega|giga)?watts?(?:[- ]?hours?)?"
 _PER = r" ?/ ?|[ _](?:per|pro)[ _]"
-_RATE = rf"(?:{_MONEY}|{_CENT})(?:{_PER}|_|per)(?:{_AMOUNT})(?:(?:{_PER})\w+)?"
+_RATE = rf"(?:{_CENT}|{_MONEY})(?:{_PER}|_|per)(?:{_AMOUNT})(?:(?:{_PER})\w+)?"
 UNIT = rf"{_RATE}|(?:{_AMOUNT}|w)(?:{_PER})\w+|{_MONEY}|{_AMOUNT}"
 # A unit is a word of its own, or a part of a name in camel case.
 _IN_TEXT = re.compile(
     rf"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z]|kW))|(?=[€£$]))(?:{UNIT})(?![^\W\d_])"
+    # One that is not known must not pass for its end, as `k€/MW` for `€/MW`.
+    rf"|(?<![^\W\d_])(?:(?-i:[kMT])(?:[€£$]|eur|usd|gbp)|[^\W\d_]{{1,3}}(?= ?/))"
+    rf"(?: ?/ ?(?:{_AMOUNT})|(?<=[€£$]))(?![^\W\d_])"
     r"|(?:(?<=[\[(_])|(?<=\bin ))(?:w|%|p\.?u\.?)(?![^\])\s,;])",
     re.IGNORECASE,
 )
@@ -73,7 +77,8 @@ class Measure:
 @lru_cache(maxsize=256)
 def measure(text: str) -> Measure:
     scale, unit, sign, currencies = Fraction(1), NO_UNIT, 1, ""
-    for per, prefix, hours, name in _ATOM.findall(text.casefold().removeprefix("in ")):
+    text = re.sub(rf"(?<![a-z])(?:{_EURO_CENT})", "€ct", text.casefold().removeprefix("in "))
+    for per, prefix, hours, name in _ATOM.findall(text):
         if per:
             sign = -1
         elif not name:

@@ -44,6 +44,7 @@ class Axis:
     doubt: Doubt | None = None
     other_clock: str = ""  # advice, if a further column tells the time otherwise
     notes: Sequence[str] = ()
+    if_timed: Sequence[str] = ()  # notes that count only where the instants do
     period_notes: Sequence[tuple[int, str]] = ()  # each counts only if its period is used
 
     def __len__(self) -> int:
@@ -67,7 +68,8 @@ class Axis:
         assert self.lengths is not None
         before, after = map(quoted, self.labels[period : period + 2])
         step = self.elapsed[period + 1] - self.elapsed[period]
-        message = f"{after} comes {span(step)} after {before}, not {span(self.lengths[period])}"
+        due = self.lengths[period] if step > self.lengths[period] else usual_step(self.lengths)
+        message = f"{after} comes {span(step)} after {before}, not {span(due)}"
         remedy = "add the missing rows, or give dt for each period if they differ in length"
         if self.is_placed and self.starts is not None:
             end = written(self.starts[period] + self.lengths[period])

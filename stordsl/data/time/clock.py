@@ -104,14 +104,17 @@ class _Reader:
 
     def _spring(self, clock: Clock, change: Change, low: int, high: int) -> bool:
         rows = self.order[low:high]
+        before = np.diff(self.sorted[max(low - 4, 0) : low])  # periods may get shorter later
+        step = int(before[0]) if len(before) > 1 and not np.ptp(before) else self.step
+        step = step if step <= HOUR else self.step
         if len(rows):
-            is_skipped = len(rows) * self.step == change.shift and len(rows) < len(self.wall)
-            is_joined = (np.diff(self.sorted[max(low - 1, 0) : high + 1]) == self.step).all()
+            is_skipped = len(rows) * step == change.shift and len(rows) < len(self.wall)
+            is_joined = (np.diff(self.sorted[max(low - 1, 0) : high + 1]) == step).all()
             if not (is_skipped and is_joined and self.empty[rows].all()):
                 return False
             clock.skipped.append(rows)
             clock.seen += 1
-        elif np.diff(self.sorted[max(low - 1, 0) : low + 1]).sum() == change.shift + self.step:
+        elif np.diff(self.sorted[max(low - 1, 0) : low + 1]).sum() == change.shift + step:
             clock.after_spring.append(int(self.order[low]))
             clock.seen += 1
         return True

@@ -27,8 +27,8 @@ _SHORT = {"yr": "year", "mo": "month", "dy": "day"}
 _FOUR_DIGIT_CLOCK = r"(?:[01]\d|2[0-4])[0-5][05]"
 _ROW_NUMBERS = ("", "unnamed: 0", "index", "#")
 _END_HEADER = re.compile(
-    r"(?<![a-z])(?:end|ende|ending|to|until|bis|fin|he)(?![a-z])|end(?:ing|time|date)"
-    r"|(?:interval|period|hour|time|date)end"
+    r"(?<![a-z])(?:ende?|to|until|bis|fine?|he|tot|till?|hasta|slut+(?:tid)?)(?![a-z])"
+    r"|end(?:ing|time|date|zeit)|(?:intervall?|period(?:en)?|hour|time|date)end"
 )
 
 
@@ -76,7 +76,13 @@ def time_columns(table: Table, taken: Collection[int] = (), has_values: bool = T
 
 def marks_ends(header: str) -> bool:
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    return bool(_END_HEADER.search(text)) and not re.search(r"start|begin|from|von", text)
+    return bool(_END_HEADER.search(text)) and not marks_starts(header)
+
+
+def marks_starts(header: str) -> bool:
+    return bool(
+        re.search(r"start|begin|from|von|\b(?:van|fra|från|desde|inizio|début)\b", folded(header))
+    )
 
 
 def date_cells(table: Table, places: Sequence[int]) -> list[str]:

@@ -31,6 +31,16 @@ def day_size(midnights: Seconds, places: Seconds | None) -> int:
     return int(usual) if usual in PERIODS_IN_A_DAY or is_whole else 0
 
 
+def coarser_days(midnights: Seconds, places: Seconds, size: int) -> tuple[NDArray[np.bool_], int]:
+    """The rows of the whole days before the periods got shorter, and the size of those days."""
+    coarse = day_size(*(each[midnights == midnights.min()] for each in (midnights, places)))
+    finer = midnights[places >= coarse * 25 / 24]
+    rows = midnights < finer.min(initial=midnights.max())
+    counts = np.unique(midnights[rows], return_counts=True)[1]
+    are_whole = 0 < coarse < size and (np.abs(counts - coarse) <= coarse / 24).all()
+    return rows & bool(are_whole and len(finer)), coarse
+
+
 def places_in_order(midnights: Seconds, size: int) -> Seconds:
     """Each row's place within its day. A short first day is taken to start late."""
     places = _occurrences(midnights)
@@ -67,12 +77,18 @@ def day_times(
     for rules in [zone.rules] if zone and zone.name != "UTC" else likely_rules():
         for change in changes(rules, int(days[0]), int(days[-1]) + DAY):
             found.setdefault((change.wall + min(change.shift, 0)) // DAY * DAY, change)
+    # Where spring leaves out a number, the numbers go by the clock, and 25 is the extra hour.
+    springs = (midnights == day for day in odd & found.keys() if found[day].shift > 0)
+    by_clock = any(size - 1 in places[rows & ~empty] for rows in springs)
     for midnight in odd & found.keys():
         change, rows = found[midnight], np.flatnonzero(midnights == midnight)
         hour = (change.wall + min(change.shift, 0) - midnight) // HOUR
         blank = rows[empty[rows]]
         is_gap = change.shift > 0 and len(blank) == size // 24 and len(rows) == size
         filled = rows[~empty[rows]] if is_gap else rows
+        if by_clock and change.shift < 0 and places[rows].max() >= size:
+            extra = np.where(places[rows] < size, places[rows], (hour + 1) * size / 24 - 0.5)
+            filled = rows[np.lexsort((places[rows], extra))]
         if (order := _in_order(places[filled], size // 24, change.shift)) is not None:
             hours = list(range(24))
             hours[hour : hour + 1] = [] if change.shift > 0 else [hour, hour]

@@ -150,6 +150,7 @@ class _Instants:
         if shared <= 0:
             message = f"{_extent(axis)}, but {_extent(first)}: they share no period"
             remedy = "give series of the same time, or of the same length to pair them by row"
+            remedy += "".join(f"; {x}" for x in (*axis.notes, *first.notes) if "dates=" in x)
             raise error(Code.SERIES_DO_NOT_JOIN, message, remedy, axis.at(0))
         return True
 
@@ -187,7 +188,10 @@ class _Instants:
                 + lead.other_clock
             )
         shown = [(_walls(each) - self.starts[each])[joined.taken[each]] for each in (axis, lead)]
-        if len(differs := np.flatnonzero(shown[0] != shown[1])) and not _is_daily(axis):
+        differs = np.flatnonzero(shown[0] != shown[1])
+        # Numbered periods do not tell in which hour of the night the clocks change.
+        is_brief = len(differs) * _lengths(joined.base)[0] <= HOUR and shown[0][-1] == shown[1][-1]
+        if len(differs) and not is_brief and not _is_daily(axis):
             own, other = (each.labels[joined.taken[each][differs[0]]] for each in (axis, lead))
             notes.append(
                 f"{quoted(own)} of {axis.file} is paired with {quoted(other)} of {lead.file}, "

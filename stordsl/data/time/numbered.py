@@ -26,7 +26,10 @@ def undated_axis(table: Table, time: TimeColumns, used: Collection[int]) -> Axis
     if time.label is None:
         return None
     place = time.label
-    note = f"{table.file}: {table.title(place)} is not read as dates, so holes go unnoticed"
+    note = (
+        f"{table.file}: {table.title(place)} is not read as dates, so it gives no order and no dt, "
+        "and holes go unnoticed"
+    )
     if any(letter.isdigit() for letter in table.sample(place)[0]):
         note += table.reference.advice("it holds dates", time=place + 1, dates="FORMAT")
     notes = [] if folded(table.header[place]) == TIME else [note]

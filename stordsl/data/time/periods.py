@@ -16,7 +16,13 @@ from stordsl.data.tables.table import Table
 from stordsl.data.time.axis import Axis, Doubt, Seconds, span
 from stordsl.data.time.columns import TimeColumns, marks_ends
 from stordsl.data.time.counters import holds_hours
-from stordsl.data.time.days import day_size, day_times, places_in_order, places_of_times
+from stordsl.data.time.days import (
+    coarser_days,
+    day_size,
+    day_times,
+    places_in_order,
+    places_of_times,
+)
 from stordsl.data.time.numbered import numbers_written, read_counts, undated_axis
 from stordsl.data.time.repeats import (
     SEVERAL_SERIES,
@@ -127,8 +133,14 @@ class _Dated:
         if size not in PERIODS_IN_A_DAY or (time.counter is None and size != 24):
             notes.append(f"{table.file}: a day has {size} rows, so each lasts {span(DAY // size)}")
         places = places_in_order(midnights, size) if places is None else places
-        wall = day_times(midnights, places, size, self.empty, rowwise.zone)
-        rowwise = replace(rowwise, labels=self.labels, length=lambda _: DAY // size)
+        early, coarse = coarser_days(midnights, places, size)
+        wall = np.empty_like(midnights)
+        for rows, own in ((early, coarse), (~early, size))[not early.any() :]:
+            wall[rows] = day_times(
+                midnights[rows], places[rows], own, self.empty[rows], rowwise.zone
+            )
+        sizes = np.where(early, coarse, size)
+        rowwise = replace(rowwise, labels=self.labels, length=lambda row: DAY // int(sizes[row]))
         axis = stamped_axis(replace(stamps, wall=wall, offsets=None), rowwise)
         if axis.holes and _lacks_same_hours(axis, midnights[axis.rows], places[axis.rows]):
             first, last = (quoted(axis.labels[axis.holes[0] + n]) for n in (0, 1))

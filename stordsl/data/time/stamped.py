@@ -58,6 +58,12 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
             f"{table.at(0).file}: the times run to midnight, so each is taken for its period's end"
             + table.reference.advice("they are starts", stamps="start")
         )
+    if_timed = []
+    if ends is None and is_placed and _may_be_ends(times):
+        if_timed.append(
+            f"{table.at(0).file}: each time is taken for its period's start"
+            + table.reference.advice("they are ends", stamps="end")
+        )
     if is_placed and not (wall % DAY).any() and _are_last_days(wall, ends, table.labels[0]):
         wall, times, ends = wall + DAY, times + DAY, True
     clock = Clock(np.zeros(len(wall), np.int64))
@@ -96,6 +102,7 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
         is_placed=is_placed,
         zone=(table.zone.name if table.zone else _offset_name(offsets[0])) if is_zoned else "",
         holes=holes,
+        if_timed=if_timed,
     )
     period_notes = [
         (int(np.searchsorted(elapsed, times[row] - clock.offsets[row])), note)
@@ -178,10 +185,22 @@ def _in_one_year(wall: Seconds) -> Seconds | None:
 
 def _end_at_midnight(times: Seconds, is_zoned: bool) -> bool:
     """Whether they fill whole days, from one step after a midnight up to a midnight."""
-    step = usual_step(np.diff(np.sort(times)).astype(np.int64))
+    step = _first_step(times)
     if is_zoned and step == HOUR:  # these may be the days of the next zone to the west
         return False
     return 0 < step <= HOUR and times.min() % DAY == step and times.max() % DAY == 0
+
+
+def _may_be_ends(times: Seconds) -> bool:
+    """Whether they begin or stop as ends would: at one end of a day, or at both of an hour."""
+    step, first, last = _first_step(times), int(times.min()), int(times.max())
+    if not 0 < step <= HOUR or not first % DAY:
+        return False
+    return first % DAY == step or not last % DAY or (first % HOUR == step and not last % HOUR)
+
+
+def _first_step(times: Seconds) -> int:
+    return usual_step(np.diff(np.sort(times)[:24]).astype(np.int64))
 
 
 def _are_last_days(midnights: Seconds, ends: bool | None, label: str) -> bool:

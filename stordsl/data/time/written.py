@@ -23,12 +23,14 @@ from stordsl.data.tables.stamps import (
 )
 from stordsl.data.tables.table import Table
 from stordsl.data.time.axis import Axis, Seconds
-from stordsl.data.time.columns import TimeColumns, date_cells, marks_ends
+from stordsl.data.time.columns import TimeColumns, date_cells, marks_ends, marks_starts
 from stordsl.data.time.counters import day_counter
 from stordsl.data.time.zones import Zone, named_offsets, stated_zone, zone_in
 from stordsl.errors import Code, Location, StorError, error
 
-_STARTS = re.compile(r"start|begin|from|von")
+_ENDS_IN_TITLE = re.compile(
+    r"(?:period|interval|hour)s?[- ]end|end of (?:the |each |its )?(?:period|interval|hour)"
+)
 _UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=\d\d:\d\d)[-–](?=\d\d:\d\d$)|(?<=[\dZ])/(?=\d{4}-)")
 
 
@@ -49,7 +51,7 @@ class Written:
     def _is_twin(self, end: int) -> bool:
         """Whether a column of ends in UTC tells the same moments as the local times."""
         zone = zone_in(self.table.header[end])
-        if not zone or zone.name not in ("UTC", "GMT") or _STARTS.search(folded(self.header)):
+        if not zone or zone.name not in ("UTC", "GMT") or marks_starts(self.header):
             return False
         if (own := zone_in(self.header)) and own.name in ("UTC", "GMT"):
             return False
@@ -104,8 +106,9 @@ class Written:
         return [f"{re.split('[T ]', d)[0]}T{c:0>5}" for d, c in zip(days, clocks, strict=True)]
 
     def _in_format(self, row: int, form: str) -> str:
+        text, late = re.subn(r"(?<![\d:])24:00", "00:00", self.labels[row], count=1)
         try:
-            return datetime.strptime(self.labels[row], form).isoformat()
+            return datetime.strptime(text, form).isoformat().replace("T00", "T24", late)
         except (ValueError, re.error):
             message = f"{quoted(self.labels[row])} is not written as '{form}'"
             raise error(Code.BAD_TIMESTAMP, message, "mend either", self.at(row)) from None
@@ -146,10 +149,6 @@ class Written:
         return any(re.search(r"(?<![\d:])24:00", t) for t in head) and not any(
             clock_seconds(label) == 0 for label in head
         )
-
-    def _says_starts(self) -> bool | None:
-        is_told = _STARTS.search(folded(self.header)) or self.length(0)
-        return False if is_told else None
 
     def length(self, row: int) -> int | None:
         """From the end that the row states, in its own cell or in another."""
@@ -216,4 +215,10 @@ class Written:
         """Whether a time marks its period's end; None if nothing says."""
         if stated := self.options.get("stamps"):
             return stated == "end"
-        return self._are_ends or self._has_24_o_clock() or self._says_starts()
+        if self._are_ends or self._has_24_o_clock():
+            return True
+        if marks_starts(self.header) or self.length(0):
+            return False
+        # With a date, it is the report that ends.
+        titles = (folded(x) for x in self.table.remarks if not re.search(r"\d[-/. ]\d|\d{4}", x))
+        return any(_ENDS_IN_TITLE.search(x) and not marks_starts(x) for x in titles) or None

@@ -1,0 +1,255 @@
+"""Ways of writing keys, days, ends and units that could be misread in silence."""
+
+import json
+from datetime import timedelta
+
+import pandas as pd
+import pytest
+
+from stordsl.data.dataset import Selection
+from stordsl.data.reading import read
+from tests.data.support import MODEL, moments, price, refusal, values, workbook, write
+
+DAY = moments("2024-06-13", 24)
+
+
+def lines(header, rows):
+    return "".join(f"{row}\n" for row in (header, *rows))
+
+
+def notes(data, *cut):
+    return " ".join(read(MODEL, data, (), Selection(*cut)).notes)
+
+
+def hours(data, *cut):
+    return read(MODEL, data, (), Selection(*cut)).timeline.hours.tolist()
+
+
+def counting(header, stamps, name="p.csv"):
+    return write(name, lines(header, (f"{stamp};{n}" for n, stamp in enumerate(stamps))))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%d.%m.%Y - %H:%M",
+        '="%d.%m.%Y %H:%M"',
+        "'%Y-%m-%d %H:%M",
+        "%H:%M %d/%m/%Y",
+        "%Y. %m. %d. %H:%M",
+        "%Y年%m月%d日 %H:%M",
+        "%d-%b-%y %I.%M.%S.000000 %p",
+        "%Y-%m-%dT%H:%M+02:00[Europe/Berlin]",
+        "%a %b %d %Y %H:%M:%S GMT+0200 (Central European Summer Time)",
+    ],
+)
+def test_further_spellings_of_a_time(form):
+    stamps = [each.strftime(form) for each in moments("2024-06-13", 48, 15)]
+    data = "price=" + counting("when;x", stamps[::-1])
+    assert values(data)["price"] == list(range(48))[::-1]
+    assert set(hours(data)) == {0.25}
+
+
+def test_a_stated_format_reads_24_o_clock():
+    stamps = [f"2024~06~{day} {hour:02}:00" for day in (13, 14) for hour in range(1, 25)]
+    data = "price=" + counting("when;x", stamps) + "{dates=%Y~%m~%d %H:%M}"
+    assert read(MODEL, data, (), Selection("2024-06-14")).given[0].value[0] == 24
+
+
+@pytest.mark.parametrize("last", [96, 40])
+@pytest.mark.parametrize(("first", "count"), [("2025-09-28", 24), ("2025-03-29", 23)])
+def test_numbered_hours_may_turn_into_quarter_hours(first, count, last):
+    days = zip(moments(first, 4, 1440), (24, count, 96, last), strict=True)
+    stamps = [f"{day:%F};{n + 1}" for day, size in days for n in range(size)]
+    data = "price=" + counting("Date;Period;x", stamps)
+    assert hours(data) == [1] * (24 + count) + [0.25] * (96 + last)
+    assert hours(data, first, first) == [1] * 24
+
+
+@pytest.mark.parametrize("empty_hour", [False, True])
+def test_a_year_whose_hours_turn_into_quarter_hours_keeps_both_clock_changes(empty_hour):
+    parts = (("2025-01-01", "2025-09-30 23:00", "h"), ("2025-10-01", "2025-12-31 23:45", "15min"))
+    times = [at for a, b, step in parts for at in pd.date_range(a, b, freq=step, tz="CET")]
+    rows = [f"{at:%F %R},1" for at in times]
+    if empty_hour:
+        rows.insert(rows.index("2025-03-30 03:00,1"), "2025-03-30 02:00,")
+    assert hours(price(lines("time,x", rows))) == [1] * 6551 + [0.25] * 8836
+
+
+def test_of_two_counters_the_one_that_tells_the_rows_apart_is_the_time():
+    stamps = [f"{day}/06/2024;{n // 4 + 1};{n + 1}" for day in (13, 14) for n in range(96)]
+    assert hours("price=" + counting("Data;Ora;Periodo;x", stamps) + "#x") == [0.25] * 192
+
+
+@pytest.mark.parametrize(("skipped", "place"), [(3, 2), (24, 24)])
+def test_the_spring_day_tells_where_hour_25_belongs(skipped, place):
+    numbers = {"03-10": [n for n in range(1, 25) if n != skipped], "11-03": range(1, 26)}
+    days = moments("2024-03-10", 239, 1440)
+    rows = [f"{d:%F},{n},{n}" for d in days for n in numbers.get(f"{d:%m-%d}", range(1, 25))]
+    assert values(price(lines("Date,Hour,x", rows)))["price"][-25:].index(25) == place
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        *(f"{word};x" for word in ("Intervallende", "Tot", "Hasta", "Sluttid", "Ora fine")),
+        "Timestamps are period ending\ntime;x",
+        "Each time is the end of the interval\ntime;x",
+    ],
+)
+def test_words_that_say_end(top):
+    data = "price=" + counting(top, DAY[5:12])
+    assert read(MODEL, data, (), Selection("2024-06-13 06:00")).given[0].value[0] == 2
+
+
+def test_the_end_of_a_report_is_not_that_of_its_periods():
+    data = "price=" + counting("Period ending 2024-06-13\ntime;x", DAY[5:12])
+    assert read(MODEL, data, (), Selection("2024-06-13 06:00")).given[0].value[0] == 1
+
+
+@pytest.mark.parametrize(("first", "count"), [("00:30", 70), ("10:30", 76), ("04:30", 48)])
+def test_times_that_look_like_ends_get_a_note_where_it_matters(first, count):
+    data = "price=" + counting("time;x", moments(f"2024-06-13 {first}", count, 30))
+    other = "inflow=" + counting("time;x", moments("2024-06-13", 144, 30), "i.csv")
+    assert "stamps=end" in notes([data, other])
+    assert "stamps=end" in notes(data, "2024-06-14")
+    assert "stamps=end" not in notes(data) + notes(other, "2024-06-14")
+    assert "stamps=end" not in notes([data + "{stamps=start}", other])
+
+
+def test_ends_are_found_where_the_periods_get_shorter():
+    stamps = [*moments("2024-06-13 00:30", 48, 30), *moments("2024-06-14 00:05", 288, 5)]
+    assert hours("price=" + counting("time;x", stamps)) == [0.5] * 48 + [1 / 12] * 288
+
+
+def test_numbered_days_of_another_zone_show_the_clock_change_too():
+    stamps = [f"2024-10-{day};{n + 1}" for day, size in ((26, 48), (27, 50)) for n in range(size)]
+    times = pd.date_range("2024-10-26", periods=98, freq="30min", tz="Europe/London")
+    data = ["price=" + counting("Date;Period;x", stamps), {"inflow": pd.Series(1.0, times)}]
+    assert "clock change" not in notes(data)
+
+
+def blocks(count):
+    times = moments("2024-06-13", count)
+    return [
+        f"{node * (not n)},{at},{n}.{k}"
+        for k, node in enumerate("AB")
+        for n, at in enumerate(times)
+    ]
+
+
+@pytest.mark.parametrize("count", [30, 80_000])
+def test_a_key_that_stands_only_in_its_first_row(count):
+    text = lines("Node,Time,x", blocks(count))
+    assert values(price(text, "x[Node=B]"))["price"] == [float(f"{n}.1") for n in range(count)]
+    assert "[Node=A]" in refusal(price(text, "x")).remedy
+
+
+def test_a_date_that_stands_only_in_the_rows_of_another_key():
+    rows = [
+        f"{day * (n + k == 0)},{n + 1},{node},{n}.{k}"
+        for day in ("2024-06-13", "2024-06-14")
+        for n in range(24)
+        for k, node in enumerate("AB")
+    ]
+    data = price(lines("Date,Hour,Node,x", rows), "x[Node=B]")
+    assert hours(data, "2024-06-14") == [1] * 24
+
+
+def test_rows_without_a_key_are_not_left_out_in_silence():
+    rows = [",".join([*row.split(",")[1::-1], "5"]) for row in blocks(30)]
+    assert "is empty" in notes(price(lines("Time,Node,x", rows), "x[Node=B]"))
+
+
+@pytest.mark.parametrize("count", [30, 80_000])
+def test_a_star_picks_several_values_of_a_key(count):
+    rows = [
+        f"{at},{way} {'Day' if at.hour > 6 else 'Night'},{n * sign}"
+        for n, at in enumerate(moments("2024-06-13", count))
+        for way, sign in (("Import", 1), ("Export", -1))
+    ]
+    data = price(lines("Time,Register,x", rows), "x[Register=import*]")
+    assert values(data)["price"] == list(range(count))
+
+
+@pytest.mark.parametrize("ending", ["[Node=A, node=B]", "{zone=UTC, zone=CET}"])
+def test_a_key_is_given_once(ending):
+    assert "given twice" in refusal(price(lines("Node,Time,x", blocks(3)), f"x{ending}")).message
+
+
+@pytest.mark.parametrize("where", ["title", "file", "sheet"])
+def test_pieces_take_their_date_from_a_title_or_a_name(where):
+    sheets = {}
+    for k, day in enumerate(moments("2023-01-30", 4, 1440)):
+        rows = [["Hour", "x"], *([n + 1, 24 * k + n] for n in range(24))]
+        sheets[f"{day:%d.%m.%Y}"] = rows
+        title = f"Results of {day:%d.%m.%Y}\n" * (where == "title")
+        name = f"d{3 - k}" if title else f"d_{day:%d_%m_%Y}"
+        write(f"{name}.csv", title + "".join(f"{a},{b}\n" for a, b in rows))
+    data = f"price={workbook('b.xlsx', **sheets) if where == 'sheet' else 'd*.csv'}#x"
+    assert values(data)["price"] == list(range(96))
+    assert hours(data, "2023-02") == [1] * 48
+
+
+def test_a_sheet_without_dates_beside_the_pieces_is_named_and_left_out():
+    def piece(day):
+        return [["time", "x"], *([at + timedelta(day), day] for at in DAY)]
+
+    book = workbook("b.xlsx", Summary=[["of", "x"], ["Jan", 7]], Feb=piece(1), Jan=piece(0))
+    assert values(f"price={book}#x")["price"] == [0] * 24 + [1] * 24
+    assert "Summary" in notes(f"price={book}#x")
+
+
+@pytest.mark.parametrize("unit", ["c€", "ct€", "cent €", "cEUR", "EUR cent", "Euro-Cent", "€ct"])
+def test_euro_cents_are_no_euros(unit):
+    file = write("p.csv", lines(f"time,price [{unit}/kWh]", (f"{at},3" for at in DAY)))
+    assert set(values(file)["price"]) == {30}
+    assert set(values(notes(f"price={file}").split('"')[1])["price"]) == {30}
+
+
+@pytest.mark.parametrize("unit", ["k€/MWh", "kEUR/MWh", "zł/MWh", "TL/MWh", "元/MWh"])
+def test_an_unknown_unit_is_named_whole(unit):
+    data = price(lines(f"time,Cena ({unit})", (f"{at},3" for at in DAY)))
+    finer = "inflow=" + counting("time;x", moments("2024-06-13", 48, 30), "i.csv")
+    assert f"is in {unit}, but" in notes([data, finer])
+
+
+def test_an_energy_over_finer_periods_is_told_how_to_become_a_power():
+    data = "inflow=" + counting("time;x (kWh)", DAY, "i.csv")
+    finer = "price=" + counting("time;x", moments("2024-06-13", 48, 30))
+    offered = refusal([finer, data]).remedy.split('"')[1]
+    assert values([finer, offered])["inflow"][-2:] == [0.023, 0.023]
+
+
+def test_summary_rows_with_units():
+    rows = [f"{'2024-06-13' * (not at.hour)},{at:%R},3" for at in DAY]
+    rows += ["Total (MWh),,72", "Max (MW),,3"]
+    assert values(price(lines("Date,Time,x", rows)))["price"] == [3] * 24
+
+
+def test_hours_across_as_1h():
+    header = "Date," + ",".join(f"{n + 1}h" for n in range(24))
+    data = price(lines(header, ["2024-06-13," + ",".join(f"{n}.5" for n in range(24))]))
+    assert values(data)["price"] == [n + 0.5 for n in range(24)]
+
+
+def test_records_keyed_by_time():
+    records = {at.isoformat(): {"x": n, "y": 0} for n, at in enumerate(DAY)}
+    assert values(f"price={write('p.json', json.dumps(records))}#x")["price"] == list(range(24))
+
+
+def test_an_index_of_intervals_tells_the_time():
+    index = pd.IntervalIndex.from_breaks(moments("2024-06-13", 5, 15), closed="left")
+    assert hours({"price": pd.Series([1, 2, 3, 4], index)}) == [0.25] * 4
+
+
+def test_a_short_step_is_held_against_the_usual_one():
+    stamps = [*DAY[:6], DAY[5] + timedelta(minutes=20), *DAY[6:]]
+    assert refusal("price=" + counting("time;x", stamps)).message.endswith("not 1 h")
+
+
+def test_series_that_miss_each_other_name_a_doubtful_order_of_day_and_month():
+    day = [f"{at:%m/%d/%Y %R}" for at in moments("2024-06-03", 24)]
+    week = "price=" + counting("time;x", moments("2024-06-01", 168))
+    offered = refusal([week, "inflow=" + counting("time;x", day, "i.csv")]).remedy.split('"')[1]
+    assert values([week, offered])["price"][0] == 48
