@@ -14,8 +14,7 @@ from measure import print_ratios, print_table, python, run, side_by_side
 
 from stordsl.errors import limits
 
-SIZES = (500_000, 5_000_000)
-NODES = 20
+FILES = ((500_000, 20), (5_000_000, 20), (5_000_000, 5))  # rows and nodes
 PICK = """
 import sys
 from stordsl.data.reading import read
@@ -35,32 +34,30 @@ main()
 """
 
 
-def write_long(path: Path, size: int) -> None:
+def write_long(path: Path, size: int, nodes: int) -> None:
     with path.open("w") as file:
         file.write("Time Stamp,Name,PTID,LBMP (EUR/MWh),Losses,Congestion\n")
-        for period in range(size // NODES):
+        for period in range(size // nodes):
             time = f"{datetime(2020, 1, 1) + timedelta(minutes=5 * period):%m/%d/%Y %H:%M}"
             file.writelines(
                 f"{time},NODE_{node},{61700 + node},{(period * 37 + node) % 9973 / 100},0.3,-3.2\n"
-                for node in range(NODES)
+                for node in range(nodes)
             )
 
 
 def picking(folder: Path) -> None:
     ours = []
-    for size in SIZES:
-        write_long(path := folder / "long.csv", size)
+    for size, nodes in FILES:
+        write_long(path := folder / "long.csv", size, nodes)
         commands = {
             "pandas.read_csv": python("-c", PANDAS, path),
-            "one node": python("-c", PICK, f"price={path}#LBMP[Name=NODE_7]"),
+            "one node": python("-c", PICK, f"price={path}#LBMP[Name=NODE_3]"),
         }
         runs = side_by_side(commands, repeats=2)
-        assert [int(each.output) for each in runs.values()] == [size, size // NODES]
-        print_ratios(f"{size:,} rows", runs, baseline="pandas.read_csv")
+        assert [int(each.output) for each in runs.values()] == [size, size // nodes]
+        print_ratios(f"{size:,} rows of {nodes} nodes", runs, baseline="pandas.read_csv")
         ours.append(runs["one node"])
-    print_ratios(
-        "One node", dict(zip(map("{:,} rows".format, SIZES), ours, strict=True)), "500,000 rows"
-    )
+    print_ratios("One of 20", {"500,000 rows": ours[0], "5,000,000 rows": ours[1]}, "500,000 rows")
 
 
 def unpacking(folder: Path) -> None:

@@ -22,7 +22,7 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1257, 850, 932, 936, 949)]
 # What other code pages look like when read as the Western one: runs of accents, signs in words.
 _NOT_WESTERN = r"[\xa1-\xff]{4}|[A-Za-z][„”†‡‚¡-¬¯³¹º¼-¿][A-Za-z]|[£¥¯\x8c][a-zó]{3}"
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1A)])
 _SAMPLE = 4096
 _CHUNK = 2**24
 
@@ -88,7 +88,7 @@ def decode(raw: bytes, file: str, stated: str = "") -> tuple[str, str]:
     guessed = ""
     if encoding := stated or _unicode_encoding(raw):
         text = _decode_strictly(raw, encoding, file)
-    elif _CONTROL.search(raw):
+    elif any(byte in raw for byte in _CONTROLS):
         raise _not_text(file)
     else:
         try:

@@ -6,7 +6,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, islice
+from itertools import compress, islice, repeat
+from operator import contains
 
 from stordsl.data.names import quoted
 from stordsl.data.tables.numbers import is_number
@@ -43,7 +44,7 @@ def read_grid(
     elif not declared:
         delimiter = _delimiter(lines, file, reference, several_columns)
     if delimiter:
-        widest = max(line.count(delimiter) for line in lines) if len(text) > 100_000 else 0
+        widest = max(map(str.count, lines, repeat(delimiter))) if len(text) > 100_000 else 0
         check_size(file, len(lines), widest + 1)
     rows, numbers = _rows(lines, delimiter, file)
     if kept and len(kept) >= len(lines):
@@ -62,8 +63,8 @@ def _rows(lines: list[str], delimiter: str, file: str) -> tuple[list[_Row], Sequ
         return [(_unquoted(line),) for line in lines], range(1, len(lines) + 1)
     if delimiter == " ":
         lines = [line.strip() for line in lines]
-    if not any('"' in line for line in lines) and delimiter != " ":
-        return [tuple(line.split(delimiter)) for line in lines], range(1, len(lines) + 1)
+    if not any(map(contains, lines, repeat('"'))) and delimiter != " ":
+        return list(map(tuple, map(str.split, lines, repeat(delimiter)))), range(1, len(lines) + 1)
     ended = (f"{line}\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     rows: list[_Row] = []

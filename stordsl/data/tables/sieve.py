@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
     if not picks or is_header or not is_plain or is_merged or "delimiter" in reference.options:
         return raw, None
     key, value = min(picks, key=lambda pick: len(_as_cell(pick[1]).findall(head)))
-    patterns = [_as_cell(value), *[_as_cell(key)] * (not key.isdigit())]
+    patterns = [(_word(text), _as_cell(text)) for text in [value, *[key] * (not key.isdigit())]]
     line = head.count(b"\n")
     kept, numbers = [raw[:start]], list(range(1, line + 1))
     while start < len(raw):
@@ -34,8 +35,9 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
         chunk = raw[start:stop].removesuffix(b"\n") + b"\n"
         ends = np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n")) + 1
         lower = chunk.lower()
-        hits = [match.start() for pattern in patterns for match in pattern.finditer(lower)]
-        rows = np.unique(np.searchsorted(ends, hits, "right"))
+        found = (pattern.finditer(lower) for word, pattern in patterns if word in lower)
+        hits = np.fromiter(map(re.Match.start, chain.from_iterable(found)), np.int64)
+        rows = np.flatnonzero(np.bincount(np.searchsorted(ends, hits, "right")))
         bounds = zip(np.append(0, ends)[rows].tolist(), ends[rows].tolist(), strict=True)
         lines = [chunk[begin:end] for begin, end in bounds]
         if b'"' in chunk and any(each.count(b'"') % 2 for each in lines):
@@ -46,10 +48,13 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
     return b"".join(kept), [*numbers, line + 1]
 
 
+def _word(text: str) -> bytes:
+    return max(re.findall(r"[!#-)+-~]+", text.lower()), key=len, default="").encode()
+
+
 def _as_cell(text: str) -> re.Pattern[bytes]:
     """Finds at least each cell that reads `text`, in any letter case and encoding."""
-    word = max(re.findall(r"[!#-)+-~]+", text.lower()), key=len, default="")
-    literal = re.escape(word.encode())
-    if word != text.lower():
+    literal = re.escape(_word(text))
+    if _word(text).decode() != text.lower():
         return re.compile(literal or b"(?!)")
     return re.compile(b"%b(?<!%b%b)(?!%b)" % (literal, _EDGE, literal, _EDGE))

@@ -136,8 +136,7 @@ def read_stamps(
     cells: Sequence[str], at: Callable[[int], Location], order: str = ""
 ) -> list[Stamps]:
     """Each possible reading: two if neither `order` nor the column tells days from months."""
-    parts = _split(cells, at)
-    dates, clocks, zones = (list(map(itemgetter(n), parts)) for n in range(3))
+    dates, clocks, zones = _split_alike(cells) or _transposed(_split(cells, at))
     seconds = _each(clocks, _seconds)
     if isinstance(seconds, int):
         raise _no_stamp(cells[seconds], at(seconds))
@@ -161,6 +160,23 @@ def read_stamps(
         valid = {"": valid.popitem()[1]}
     names = zones if offsets is None and any(zones) else ()
     return [Stamps(found + seconds, offsets, True, each, names) for each, found in valid.items()]
+
+
+def _transposed(parts: Sequence[tuple[str, str, str]]) -> list[list[str]]:
+    return [list(map(itemgetter(n), parts)) for n in range(3)]
+
+
+def _split_alike(cells: Sequence[str]) -> list[list[str]] | None:
+    """As `_split`, by columns, where every date has ten signs: each distinct part is read once."""
+    dates, times = (list(map(itemgetter(part), cells)) for part in (slice(10), slice(10, None)))
+    distinct = set(times)
+    if len(distinct) * 4 > len(cells) or not all(time[:1] in (" ", "T") for time in distinct):
+        return None
+    read = {time: match for time in distinct if (match := _COMMON.fullmatch(f"2000-01-01{time}"))}
+    if len(read) < len(distinct) or not all(_COMMON.fullmatch(f"{x}T0:00") for x in set(dates)):
+        return None
+    groups = ({time: match[n] for time, match in read.items()} for n in (2, 3))
+    return [dates, *(list(map(group.__getitem__, times)) for group in groups)]
 
 
 def _split(cells: Sequence[str], at: Callable[[int], Location]) -> list[tuple[str, str, str]]:
