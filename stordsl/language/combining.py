@@ -9,6 +9,7 @@ from stordsl.errors import Problems
 from stordsl.language.features import fit_together
 from stordsl.language.inheritance import Change, inherit
 from stordsl.language.syntax import Definition, Spec, Use
+from stordsl.language.tight import checksum
 from stordsl.language.tight import lineage as lineages
 from stordsl.language.tight.basic import basic_statements
 from stordsl.language.tight.rows import Rows, Setting, rows_of
@@ -65,11 +66,22 @@ def defined(
     if base and definition.tightens and definition.kind == "storage":
         statements = inherit(base.statements, change, problems)
         lineage = lineages.begin(spec.name, statements, base)
+        if checksum.is_stale(definition.description, base):
+            lineage = replace(lineage, is_stale=True)
+            statements = basic_statements(lineage)
         root = base.basic or base
         return replace(spec, statements=statements, tightens=base, lineage=lineage, basic=root)
     root_name = base.lineage.basic_name if base and base.lineage else ""
     twin = replace(spec, name=f"{spec.name} on {root_name}")
     return _changed(spec, [change], twin, problems)
+
+
+def as_written(spec: Spec) -> Spec:
+    """With the rows that a stale tight storage states, for a proof to judge."""
+    if not (spec.tightens and spec.lineage and spec.lineage.is_stale):
+        return spec
+    lineage = replace(spec.lineage, is_stale=False)
+    return replace(spec, statements=lineage.proved, lineage=lineage)
 
 
 def rows_in(spec: Spec, setting: Setting) -> Rows:

@@ -206,7 +206,11 @@ def _marked_if_series(new: Statement, old: Statement | None) -> Statement:
     """After `replace param x[t]`, the statements that were written for a bare `x` read `x[t]`."""
     if isinstance(new, Param) and isinstance(old, Param) and new.timed and not new.maps_to:
         with_time = old.indices if old.replaces_plain else (*old.indices, TIME)
-        return replace(new, replaces_plain=new.indices == with_time)
+        if new.indices == with_time:
+            return replace(
+                new, replaces_plain=True, unit=old.unit if new.unit is None else new.unit
+            )
+        return replace(new, replaces_plain=False)
     return new
 
 

@@ -69,7 +69,9 @@ def _name_storages_that_fit(problems: Problems, features: Iterable[Spec]) -> Non
     for feature in features if lacking else ():
         places = lacking & places_in(feature)
         if fitting := places and [x.name for x in bundled_specs() if _fits(feature, x)]:
-            remedy = f"apply it to a storage that has it, such as {listed(fitting, 30)}"
+            remedy = (
+                f"declare that name, or use a storage that has it, such as {listed(fitting, 30)}"
+            )
             problems.found = [
                 replace(each, remedy=remedy) if each.at in places else each
                 for each in problems.found

@@ -101,6 +101,7 @@ class Lineage:
     tight: tuple[Statement, ...]  # `proved`, with all changes since
     basic: tuple[Statement, ...]  # `premises` and the tight storage's lets, with the same changes
     stands: bool = False  # a change needs the tight statements, so they stand as written
+    is_stale: bool = False  # the basic storage was edited after the tight one was derived
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 
 from lsprotocol import types
 from lsprotocol.types import CompletionItem as Item
@@ -26,6 +28,12 @@ _KINDS: dict[type, Kind] = {
 }
 _READABLE = (*_KINDS, Broken)
 _ADDED_TO = ir.Let, ir.Constraint, ir.Objective
+_REPLACED: dict[str, type] = {
+    "param": ir.Param,
+    "constraint": ir.Constraint,
+    **dict.fromkeys(("var", "binary", "integer"), ir.Variable),
+    **dict.fromkeys(("let", "cost"), ir.Let),
+}
 _DECLARING = "index|param|let|cost|var|binary|integer|constraint|use|minimize|maximize"
 
 
@@ -33,6 +41,8 @@ def completions(cursor: Cursor) -> list[Item]:
     typed = cursor.at.source_line[: cursor.at.column - 1]
     if asked := re.search(r'\b(calendar|clock)\(\s*"\w*$', typed):
         return _words((*SPANS, "4h") if asked[1] == "calendar" else CLOCK_PARTS, Kind.EnumMember)
+    if asked := re.fullmatch(r'\s*import "([^"]*/)?[^"/]*', typed):
+        return _imports(Path(cursor.document.file), asked[1] or "")
     if re.search('["#]', re.sub(r'"(?:[^"\\]|\\.)*"', "", typed)):
         return []  # in a string or a comment
     if kind := cursor.kind_wanted:
@@ -51,7 +61,9 @@ def _in_definition(cursor: Cursor) -> list[Item]:
         open_ones = {x: names[x] for x in names if not cursor.follows(rf".*[{{,] {x} =.*")}
         return _names(cursor, open_ones, ir.Param)
     if cursor.is_at_inherited:
-        return _names(cursor, names, ir.Declaration)
+        return _names(cursor, names, _REPLACED.get(previous, ir.Declaration))
+    if cursor.follows(r"(?:cyclic|initial|exclusive)(?: [\w .]+ ,)*(?: \w+ \.)?"):
+        return _names(cursor, names, (ir.Variable, Use))
     if previous == "add" and not cursor.follows(r".*[-+*/^=<>:(\[,] add"):
         return _names(cursor, names, _ADDED_TO)
     if cursor.follows(_DECLARING):
@@ -83,6 +95,14 @@ def _names(cursor: Cursor, names: Mapping[str, Name], kinds: type | tuple[type, 
         for label, name in names.items()
         if isinstance(name.declared, kinds)
     ]
+
+
+def _imports(own: Path, folder: str) -> list[Item]:
+    with suppress(OSError, ValueError):
+        found = [x for x in (own.parent / folder).iterdir() if x != own and x.name[0] != "."]
+        files = _words(sorted(x.name for x in found if x.suffix == ".stor"), Kind.File)
+        return files + _words(sorted(x.name for x in found if x.is_dir()), Kind.Folder)
+    return []
 
 
 def _spec(spec: Spec) -> Item:

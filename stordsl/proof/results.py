@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from stordsl.proof.period.fixed_params import shown
 
@@ -23,6 +23,10 @@ class Counterexample:
     params: Mapping[str, Fraction]
     point: Mapping[str, Fraction]
     violates: str  # a constraint's name, or a row of the hull that the spec lacks
+
+
+def _in_a_notebook(result: object, printer: Any, _cycle: bool) -> None:
+    printer.text(str(result))
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Verification:
     def __str__(self) -> str:
         return _verification_text(self)
 
+    _repr_pretty_ = _in_a_notebook
+
 
 @dataclass(frozen=True)
 class Tightening:
@@ -55,6 +61,8 @@ class Tightening:
 
     def __str__(self) -> str:
         return self.text or "\n".join(self.notes)
+
+    _repr_pretty_ = _in_a_notebook
 
 
 def _verification_text(result: Verification) -> str:

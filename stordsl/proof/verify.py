@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from stordsl.errors import Code, error
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
+from stordsl.language.combining import as_written
 from stordsl.language.syntax import Spec
 from stordsl.proof.claims import scope
 from stordsl.proof.claims.equivalence import refute_equivalence
@@ -33,7 +34,8 @@ def verify(
     time_limit: float | None = None,
     report: Report = silent,
 ) -> Verification:
-    return verify_within(Budget(time_limit, report), spec, against or spec.tightens, fixed or {})
+    budget, base = Budget(time_limit, report), against or spec.tightens
+    return verify_within(budget, as_written(spec), base, fixed or {})
 
 
 def verify_within(

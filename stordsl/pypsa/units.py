@@ -63,7 +63,8 @@ def read_units(network: Any, wanted: str | Iterable[str] | None) -> FlatUnits | 
 
 def _chosen(network: Any, wanted: str | Iterable[str] | None) -> list[str]:
     known = list(network.components[COMPONENT].static.index.unique("name"))
-    names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
+    is_one = isinstance(wanted, str) or not isinstance(wanted, Iterable)
+    names = known if wanted is None else [str(wanted)] if is_one else list(wanted)
     problems = Problems()
     for name in sorted(map(str, set(names) - set(known))):
         otherwise = f"it has {listed(known)}" if known else "Stores and Links are not tightened"

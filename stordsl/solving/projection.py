@@ -81,7 +81,8 @@ def shadow(program: Program, x: int, y: int) -> list[Point]:
     ring = [farthest(np.array(each, float)) for each in ((-1, 0), (0, -1), (1, 0), (0, 1))]
     edges = zip(ring, [*ring[1:], ring[0]], strict=True)
     boundary = [point for start, end in edges for point in (start, *between(start, end))]
-    return [(float(a) + 0.0, float(b) + 0.0) for a, b in np.array(_corners(boundary)) * size]
+    corners = np.array(_corners(boundary))
+    return [(float(a), float(b)) for a, b in np.where(abs(corners) < 1e-12, 0, corners) * size]
 
 
 def _farthest(program: Program, columns: list[int], direction: Array) -> Array | None:

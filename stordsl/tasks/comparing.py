@@ -27,8 +27,13 @@ def compare_study(
         skipped = {name: why for name in registry.backend_names() if (why := _unfit(name, options))}
         names = [name for name in registry.backend_names() if name not in skipped]
     chosen = {name: registry.backend(name, options.solver) for name in names}
-    verdict = run_harness(_formulations(study, storages), chosen, options)
-    return replace(verdict, skipped=skipped)
+    formulations = _formulations(study, storages)
+    verdict = run_harness(formulations, chosen, options)
+    notes = verdict.notes
+    if len(formulations) == 1 and with_basic_storages(formulations[0].case):
+        only = formulations[0].label
+        notes += (f"only {only} is run; to compare it with its base, name both in --storage",)
+    return replace(verdict, skipped=skipped, notes=notes)
 
 
 def _unfit(name: str, options: Options) -> str | None:

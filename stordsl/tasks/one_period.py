@@ -41,12 +41,14 @@ class OnePeriod:
             if given.name in self.variables and isinstance(given.value, float):
                 self._give(given.name, given.value)
 
-    def make_up_the_rest(self, flows: Sequence[ir.Symbol]) -> None:
+    def make_up_the_rest(self, flows: Sequence[ir.Symbol], room: float) -> None:
+        """A size in another unit than the flows', such as a tank's, is `room` times theirs."""
         open_params = [x for x in self.model.params if not self._is_given(x.name)]
         size = self._size()
         for param in open_params:
             if param.default is None and not param.maps_to:
-                self._make_up(param.name, size if _is_a_size(param) else 1.0)
+                own = size if param.unit in (flow.unit for flow in flows) else size * room
+                self._make_up(param.name, own if _is_a_size(param) else 1.0)
         if not any(self._extent(self.model, flow.name)[1] for flow in flows) and not self._level:
             for param in open_params:  # such as a line, whose capacity is 0 unless it is given
                 if param.default == e.Number(0) and param.unit == flows[0].unit:

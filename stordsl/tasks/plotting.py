@@ -15,6 +15,8 @@ from stordsl.solving.projection import Interval, Point, Unbounded, intervals, sh
 from stordsl.system.progress import Report, silent
 from stordsl.tasks.one_period import OnePeriod
 
+_ROOMS = (1, 3, 10, 30, 100, 1000)
+
 
 @dataclass(frozen=True)
 class Region:
@@ -42,12 +44,12 @@ def plot_hull(
     model = compile_spec(basic)
     flows = _flows(model)
     tight = spec if spec.tightens else _bundled_tight(basic)
-    period = OnePeriod(model, settings)
     try:
-        period.make_up_the_rest(flows)
+        period = _period(model, settings, flows)
         program, (x, y) = period.program(model, flows)
-        runnable = intervals(within(program, y, 0, 0), x), intervals(within(program, x, 0, 0), y)
-        if not any(high > 0 for along in runnable for _, high in along):
+        runnable = _runnable(period, flows)
+        idle = [x.name for x, along in zip(flows, runnable, strict=True) if not _runs(along)]
+        if len(idle) == len(flows):
             message = f"with these numbers, '{basic.name}' can run neither {flows[0].name} nor "
             raise _refusal(message + flows[1].name, "choose others with --set", spec.at)
         relaxed = Region(basic.name, shadow(program, x, y))
@@ -60,7 +62,34 @@ def plot_hull(
     if not hull.corners:
         message = f"'{tight.name}' allows nothing with these numbers"
         raise _refusal(message, "start the period at a level within its range", spec.at)
-    return HullPlot(flows, period.numbers(), runnable, relaxed, hull, period.notes())
+    notes = (f"with these numbers {name} cannot run; choose others with --set" for name in idle)
+    return HullPlot(flows, period.numbers(), runnable, relaxed, hull, (*period.notes(), *notes))
+
+
+def _period(model: ir.Model, settings: Sequence[str], flows: Sequence[ir.Symbol]) -> OnePeriod:
+    """With the least made-up store in which both flows can run, if there is one."""
+    tried = []
+    for room in _ROOMS:
+        tried.append(period := OnePeriod(model, settings))
+        try:
+            period.make_up_the_rest(flows, room)
+            if all(map(_runs, _runnable(period, flows))):
+                return period
+        except StorError:
+            if len(tried) == 1:
+                raise
+    return tried[0]
+
+
+def _runnable(
+    period: OnePeriod, flows: Sequence[ir.Symbol]
+) -> tuple[Sequence[Interval], Sequence[Interval]]:
+    program, (x, y) = period.program(period.model, flows)
+    return intervals(within(program, y, 0, 0), x), intervals(within(program, x, 0, 0), y)
+
+
+def _runs(along: Sequence[Interval]) -> bool:
+    return any(high > 0 for _, high in along)
 
 
 def _flows(model: ir.Model) -> tuple[ir.Symbol, ir.Symbol]:

@@ -123,6 +123,12 @@ def test_a_case_that_names_no_unit_is_not_checked():
     assert stordsl.solve(case(body + " maximize x: u.level[1] + u.charge[1]")).objective == 2
 
 
+@pytest.mark.parametrize("start", ["use b = BO with", "add", "cost"])
+def test_a_keyword_without_its_name_is_not_called_unexpected(start):
+    [problem] = refusal(case, f"var x minimize o: x\n {start}\n")
+    assert problem.message == f"'{start.split()[-1]}' needs a name after it"
+
+
 def test_a_case_needs_its_objective():
     assert [problem.code for problem in refusal(case, "var x")] == ["E210"]
 

@@ -214,3 +214,10 @@ def test_a_has_that_could_hide_a_slip_is_refused(condition, words):
         case, f"var x[t] constraint c[t] where {condition}: x[t] <= 1 minimize o: 0"
     )
     assert words in problem.message
+
+
+def test_each_name_that_a_base_lacks_is_reported_once():
+    with pytest.raises(stordsl.StorError) as raised:
+        stordsl.load("Line+DailyCycles")
+    messages = [each.message for each in raised.value.problems]
+    assert len(messages) == len(set(messages)) > 1

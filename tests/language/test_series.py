@@ -87,3 +87,10 @@ def test_a_row_without_a_period_cannot_read_a_series(statement, name):
     (problem,) = refusal(case, "use u = S { size = [1, 2] } minimize o: 0", storage)
     assert problem.code == "E218"
     assert f"'{name}' has no period" in problem.message
+
+
+def test_a_param_that_is_restated_as_a_series_keeps_its_unit():
+    storage = "storage S extends BO { replace param level_max[t] }"
+    body = TRADE + " use battery = STORAGE { level_max = [4, 2, 4], charge_max = 5 }"
+    found, right = (solve(body.replace("STORAGE", name), storage) for name in ("S", "BO"))
+    assert found.objective == pytest.approx(right.objective)

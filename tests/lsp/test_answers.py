@@ -48,7 +48,10 @@ MINE = "storage Mine extends TO {\n  "
         (CASE + 'param d[t] in m = calendar("|', "month day", "hour"),
         (MINE + "constraint c[t]: |", "level charge_cap", "balance"),
         (MINE + "var x  drop |\n}", "room_to_charge", "level_range x"),
-        (MINE + "replace constraint |", "balance", "param"),
+        (MINE + "replace constraint |", "balance", "param level level_max"),
+        (MINE + "replace param |", "level_max", "level balance"),
+        (CASE + "cyclic battery.|", "level", "level_max stored"),
+        (MINE + "exclusive charge, |", "discharge", "level_max"),
         (MINE + "add |\n}", "balance stored", "level"),
         ("storage S extends Nope { param p  let x = |", "p", "level"),
         ("storage S extends BO with Nope { let x = |", "level", ""),
@@ -59,6 +62,15 @@ MINE = "storage Mine extends TO {\n  "
 def test_completion(marked, offered, withheld):
     labels = {item.label for item in completions(cursor(marked))}
     assert (set(offered.split()) - labels, set(withheld.split()) & labels) == (set(), set())
+
+
+def test_completion_of_an_import(tmp_path):
+    (tmp_path / "kit").mkdir()
+    for name in ("tank.stor", "notes.txt"):
+        (tmp_path / "kit" / name).touch()
+    offered = completions(cursor(f'import "{tmp_path.as_posix()}/kit/t|'))
+    assert [item.label for item in offered] == ["tank.stor"]
+    assert completions(cursor('import "nowhere/|')) == []
 
 
 @pytest.mark.parametrize(

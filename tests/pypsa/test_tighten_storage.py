@@ -106,6 +106,7 @@ def test_refusals_name_the_unit_and_leave_the_model_as_it_was():
     assert "p_nom_max" in found[0][2]
     assert "'endless'" in found[1][1]
     assert "'fine'" in refusal(tighten_storage, network, units=["fien"])[0].remedy
+    assert "'5'" in refusal(tighten_storage, network, units=5)[0].message
     tighten_storage(network, units=[])
     assert model.shape == size
 

@@ -59,7 +59,7 @@ def test_the_regions_follow_the_scale(scale):
 
 
 def test_a_minimum_power_leaves_gaps():
-    found = plot("PumpedHydro", "level=8 charge_min=3 discharge_min=4")
+    found = plot("PumpedHydro", "level=8 level_max=10 charge_min=3 discharge_min=4")
     assert found.runnable == ([(0, 0)], [(0, 0), (4, 8)])
 
 
@@ -129,3 +129,36 @@ def test_the_command_draws_the_regions_to_scale():
     )
     assert command("plot-hull", "TO", *settings).stdout == Path("hull.svg").read_text("utf-8")
     assert "E740" in command("plot-hull", "TO", "-o", "hull.png").stderr
+
+
+TANK = """storage Tank {
+  param size: kg  param power: MW  param start: kg = 0
+  require 0 <= start <= size and power >= 0
+  var mass[t]: kg >= 0, <= size  var fill[t]: MW >= 0  var burn[t]: MW >= 0  binary on[t]
+  initial mass = start
+  exclusive fill, burn
+  param rate: kg/MWh = 19
+  constraint balance[t]: mass[t] == mass[t-1] + rate * (fill[t] - 3 * burn[t]) * dt[t]
+  constraint fills[t]: 0.2 * power * on[t] <= fill[t] <= power * on[t]
+  constraint burns[t]: burn[t] <= power * (1 - on[t])
+}"""
+
+
+def test_a_made_up_store_is_large_enough_for_both_flows():
+    found = plot(write("tank.stor", TANK))
+    assert found.runnable[0][-1] == pytest.approx((2, 60 / 19))
+    assert "fill cannot run" in plot("tank.stor", "size=10").notes[-1]
+
+
+def test_a_corner_on_an_axis_lies_exactly_on_it():
+    heat = """storage Heat {
+      var heat[t] >= 0, <= 2000  var pump[t] >= 0  var out[t] >= 0  binary on[t]
+      initial heat = 1000
+      exclusive pump, out
+      constraint balance[t]: heat[t] == 0.995 * heat[t-1] + 3 * pump[t] - out[t]
+      constraint pumps[t]: 120 * on[t] <= pump[t] <= 400 * on[t]
+      constraint outs[t]: out[t] <= 500 * (1 - on[t])
+    }"""
+    for start in range(900, 1100, 20):
+        ends = np.abs(plot(write("heat.stor", heat), f"heat={start}").tight.corners)
+        assert not ((ends > 0) & (ends < 1e-6)).any()

@@ -98,3 +98,9 @@ def test_a_year_stays_small_and_keeps_its_peak():
 def test_no_schedule_shows_why():
     shown = stordsl.solve("uc", data={"demand": [10, 500]})._repr_html_()
     assert ("infeasible" in shown, "supply[2]" in shown, "<svg" in shown) == (True, True, False)
+
+
+def test_a_proof_shows_as_the_command_prints_it():
+    pretty = pytest.importorskip("IPython.lib.pretty").pretty
+    assert pretty(stordsl.verify("TO")).startswith("equivalent: proved")
+    assert pretty(stordsl.tighten("BO")).startswith("storage TightBO tightens BO")

@@ -134,3 +134,11 @@ def test_users_run_it_from_pytest():
     }
     assert "battery.cut[" in output
     assert "did you mean 'balance'?" in output
+
+
+def test_a_tight_storage_that_is_compared_with_nothing_gets_a_note():
+    def notes(storage):
+        return " ".join(stordsl.compare("uc", storage=storage, backend="highs").notes)
+
+    assert "only TO is run" in notes("TO")
+    assert "is run" not in notes("BO") + notes("BO,TO")

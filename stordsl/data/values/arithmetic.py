@@ -28,7 +28,8 @@ def evaluate(text: str, name: str, at: Location) -> float:
             pass
     if value is None or not math.isfinite(value):
         message = f"'{name}' must be a finite number, not {quoted(text)}"
-        raise error(
-            Code.BAD_VALUE, message, "write a number, or arithmetic on numbers such as 1/12", at
+        remedy = (
+            "write a number, or arithmetic on numbers such as 1/12; a series is a list of those"
         )
+        raise error(Code.BAD_VALUE, message, remedy, at)
     return value

@@ -89,6 +89,9 @@ def explain(
     if is_reserved and "NAME" in expected and same_line and not guessed:
         remedy = f"if it is meant as a name, choose another, such as '{token}_'"
         return problem(Code.RESERVED_WORD, f"'{token}' is a reserved word", remedy, at)
+    if token.type == "NAME" and UNRESERVED.get(token) in expected and not guessed:
+        form = _FORMS.get(UNRESERVED[token], "BO with Inflow")
+        return problem(Code.SYNTAX, f"'{token}' needs a name after it", f"the form is '{form}'", at)
     shown = token if len(token) < 40 else f"{token[:37]}..."
     message = f"unexpected {shown}" if token.type == "STRING" else f"unexpected {str(shown)!r}"
     remedy = _SPELLINGS.get(before + token) or _SPELLINGS.get(token) or ""

@@ -60,7 +60,8 @@ class Names(ABC):
             remedy = "apply the feature to a storage that has it"
             if near := suggest(name, values, ""):
                 remedy += f"; or {near}"
-            self.fail(Code.FEATURE_LACKS_NAME, message, remedy, at)
+            if all(each.message != message for each in self.problems.found):
+                self.fail(Code.FEATURE_LACKS_NAME, message, remedy, at)
         else:
             remedy = suggest(name, values, "declare it with 'param', 'var' or 'let'")
             self.fail(Code.UNKNOWN_NAME, f"unknown name '{name}'", remedy, at)

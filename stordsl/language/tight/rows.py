@@ -56,7 +56,10 @@ def rows_of(lineage: Lineage, name: str, command: str, setting: Setting) -> Rows
         result = f"it has the rows of '{basic}', not the tight ones of '{tight}'"
     remedy = f"`stordsl tighten {command}` derives tight rows for it"
     moved = [x for x in premises.restarted(lineage, setting.restarted) if x not in setting.cyclic]
-    if names := premises.changed_names(lineage):
+    if lineage.is_stale:
+        reason = f"is out of date: '{basic}' was edited after '{tight}' was derived from it"
+        remedy = f"run `stordsl tighten` on '{basic}' again"
+    elif names := premises.changed_names(lineage):
         reason = f"changes {listed(names)}"
     elif names := premises.varying_range(lineage, setting.series, setting.passed):
         reason = f"has a series for {listed(names)}, which may move its range"

@@ -13,6 +13,7 @@ from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME, Expr, fresh_name
 from stordsl.language import printer
 from stordsl.language.syntax import Replace, Spec
+from stordsl.language.tight import checksum
 from stordsl.language.wrapping import wrapped
 from stordsl.proof.period.fixed_params import Fixed
 from stordsl.proof.period.members import as_written, member_name, written_out
@@ -40,8 +41,9 @@ def spec_text(
         imports += f"import {printer.quoted(written)}\n"
     first, *features = (part.name for part in _parts(base))
     head = f"storage {name} tightens {first}" + f" with {', '.join(features)}" * bool(features)
-    description = printer.quoted(f"The convex hull of one period of {base.name}.")
-    head += ("\n  " if features else " ") + description
+    mark = f" {checksum.mark(base)}" if any(files_of(base)) else ""
+    description = printer.quoted(f"The convex hull of one period of {base.name}{mark}.")
+    head += ("\n  " if features or mark else " ") + description
     blocks = ("\n".join(wrapped(printer.statement(x)) for x in each) for each in paragraphs if each)
     body = "\n".join(block + "\n" for block in blocks)
     gap = "\n" if imports else ""

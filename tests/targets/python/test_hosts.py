@@ -241,3 +241,9 @@ def test_awkward_labels_in_linopy():
     with pytest.raises(ValueError, match="has one label of hour twice"):
         add_storage(model, "u", range(2), level_max=3, charge_max=5, variables=own)
     assert add_storage(model, "u", periods, level_max=3, charge_max=5).level.dims == ("t_",)
+
+
+def test_a_list_does_not_make_every_state_cyclic(target):
+    add_storage = module("BO+Ageing", target).add_storage
+    with pytest.raises(ValueError, match="True or False"):
+        add_storage(None, "u", range(3), cyclic=["level"], level_max=1, charge_max=1)
