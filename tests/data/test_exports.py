@@ -76,9 +76,11 @@ def test_a_year_whose_hours_turn_into_quarter_hours_keeps_both_clock_changes(emp
     assert hours(price(lines("time,x", rows))) == [1] * 6551 + [0.25] * 8836
 
 
-def test_of_two_counters_the_one_that_tells_the_rows_apart_is_the_time():
-    stamps = [f"{day}/06/2024;{n // 4 + 1};{n + 1}" for day in (13, 14) for n in range(96)]
-    assert hours("price=" + counting("Data;Ora;Periodo;x", stamps) + "#x") == [0.25] * 192
+@pytest.mark.parametrize("names", ["Ora;Periodo", "Hour;Quarter", "Hour;Period", "Hour;Interval"])
+@pytest.mark.parametrize("first", [0, 3])
+def test_of_two_counters_the_one_that_tells_the_rows_apart_is_the_time(names, first):
+    stamps = [f"{day}/06/2024;{n // 4 + 1};{n + 1}" for day in (13, 14) for n in range(96)][first:]
+    assert hours("price=" + counting(f"Data;{names};x", stamps) + "#x") == [0.25] * len(stamps)
 
 
 @pytest.mark.parametrize(("skipped", "place"), [(3, 2), (24, 24)])
@@ -86,7 +88,9 @@ def test_the_spring_day_tells_where_hour_25_belongs(skipped, place):
     numbers = {"03-10": [n for n in range(1, 25) if n != skipped], "11-03": range(1, 26)}
     days = moments("2024-03-10", 239, 1440)
     rows = [f"{d:%F},{n},{n}" for d in days for n in numbers.get(f"{d:%m-%d}", range(1, 25))]
-    assert values(price(lines("Date,Hour,x", rows)))["price"][-25:].index(25) == place
+    data = price(lines("Date,Hour,x", rows))
+    assert values(data)["price"][-25:].index(25) == place
+    assert ("the clocks repeat" in notes(data)) == (place < 24)
 
 
 @pytest.mark.parametrize(

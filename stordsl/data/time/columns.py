@@ -20,7 +20,7 @@ from stordsl.data.tables.cells import (
 from stordsl.data.tables.picking import matching_columns, named_column
 from stordsl.data.tables.stamps import clock_seconds, from_digits, has_clock, has_date
 from stordsl.data.tables.table import Table
-from stordsl.data.time.counters import day_counter, divides, holds_hours, parts_of_hour
+from stordsl.data.time.counters import day_counter, divides, finest, holds_hours, parts_of_hour
 
 _CALENDAR = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
 _SHORT = {"yr": "year", "mo": "month", "dy": "day"}
@@ -134,11 +134,9 @@ def _among(table: Table, free: list[int], named: list[int], has_values: bool) ->
         ) is not None:
             dates = days
     if counter is None or part is None or not divides(table, part, counter):
-        part = None
-        if counters:  # of an hour and a quarter hour of the day, the finer one tells more
-            finest = max(counters, key=lambda place: len(set(table.sample(place))))
-            repeats = len(set(table.sample(counters[0])[:2])) == 1
-            counter = finest if dates and repeats else counters[0]
+        part, counter = None, next(iter(counters), counter)
+        if dates and counter is not None and len(counters) + len(spare) > 1:
+            counter = finest(table, date_cells(table, dates), counter, (*counters, *spare))
     places.update(place for place in (*dates, clock, counter, part) if place is not None)
     others = [place for place in stamps if place not in (*dates, clock)]
     label = next(iter(labels), None)

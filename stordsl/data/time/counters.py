@@ -54,23 +54,37 @@ def counts_up(table: Table, place: int) -> bool:
 
 
 def day_counter(table: Table, days: Sequence[str], others: Sequence[int]) -> int | None:
-    """The finest of the `others` that numbers the periods of each date, in whatever order."""
+    """The first of the `others` that numbers the periods of each date, in whatever order."""
     if not days:
         hours = (p for p in others if _HOUR_HEADER.fullmatch(table.header[p]))
         return next((place for place in hours if counts_up(table, place)), None)
     if any(map(has_clock, spread(days))):
         return None
-    found: list[int] = []
     for place in others if len(set(days)) * 2 <= len(days) else ():
         sample, header = table.sample(place), table.header[place]
-        if table.kind(place) == Kind.TEXT and holds_hours(table, place) and not found:
+        if table.kind(place) == Kind.TEXT and holds_hours(table, place):
             return place
         numbers = [number for cell in sample if (number := period_number(cell)) is not None]
         is_named = names_time(header) or bool(_HOUR_HEADER.fullmatch(header))
         is_numbered = len(numbers) >= 0.8 * len(sample) and len(set(numbers)) > 1
-        if is_numbered and (is_named or not found):
-            found += [place] * _counts_days(table.cells(place), days, is_named)
-    return max(found, key=lambda place: len(set(table.cells(place))), default=None)
+        if is_numbered and _counts_days(table.cells(place), days, is_named):
+            return place
+    return None
+
+
+def finest(table: Table, days: Sequence[str], counter: int, others: Sequence[int]) -> int:
+    """Of an hour and a quarter hour of the day, the one that tells each date's rows apart."""
+
+    def periods(place: int) -> int:
+        return len(set(zip(days, table.cells(place), strict=True)))
+
+    def is_named(header: str) -> bool:
+        return names_time(header) or any(x.fullmatch(header) for x in (_HOUR_HEADER, _PART_HEADER))
+
+    named = (p for p in others if p != counter and is_named(table.header[p]))
+    whole = (p for p in named if None not in map(period_number, table.sample(p)))
+    finer = [p for p in whole if len(set(table.cells(p))) > len(set(table.cells(counter)))]
+    return next((p for p in finer if periods(p) > 1.5 * periods(counter)), counter)
 
 
 def _counts_days(cells: Sequence[str], dates: Sequence[str], is_named: bool) -> bool:

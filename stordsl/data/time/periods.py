@@ -139,6 +139,12 @@ class _Dated:
             wall[rows] = day_times(
                 midnights[rows], places[rows], own, self.empty[rows], rowwise.zone
             )
+        moved = (places >= size) & (wall - midnights < DAY // 2) & (np.roll(places, 1) == size - 1)
+        notes += [
+            f"{table.file}: {quoted(self.labels[row])} is taken for the hour that the clocks "
+            "repeat, since the day of their change in spring leaves out a number"
+            for row in np.flatnonzero(moved)[:1].tolist()
+        ]
         sizes = np.where(early, coarse, size)
         rowwise = replace(rowwise, labels=self.labels, length=lambda row: DAY // int(sizes[row]))
         axis = stamped_axis(replace(stamps, wall=wall, offsets=None), rowwise)
