@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
@@ -20,8 +20,9 @@ from stordsl.proof.exact.rows import PolyRow
 from stordsl.proof.exact.smt import Nlsat
 from stordsl.proof.exact.symbols import Symbols
 from stordsl.proof.period.facts import Facts
+from stordsl.proof.period.functions import may_lack_value
 from stordsl.proof.period.members import declared_as
-from stordsl.proof.period.storage import Storage, is_of_a_group
+from stordsl.proof.period.storage import Storage, data_of, is_of_a_group
 from stordsl.proof.period.translator import IN_HORIZON, Translator, Undefined
 from stordsl.proof.period.views import FIRST, LATER, View, at_now
 
@@ -160,10 +161,23 @@ class Context:
             if param.derived and not is_of_a_group(model, param):
                 for at in translator.each_period(param):
                     translator.value(at_now(param), at)
+        if storage is self.base and translator.view.whole:
+            _work_out_lets(translator)
         for row in translator.core.rows:
             yield from translator.rows(row)
         for name in storage.variables:
             yield from translator.bounds(name)
+
+
+def _work_out_lets(translator: Translator) -> None:
+    """`solve` does, though no row may read them, so a counterexample must give them a value."""
+    core = translator.core
+    for let in core.model.lets:
+        terms = () if let.partial else core.terms(let.body, let.indices)
+        if any(may_lack_value(data) for term in terms for data in data_of(term)):
+            for at in translator.each_period(let):
+                with suppress(StorError):  # it spans periods
+                    translator.linear(at_now(let), at)
 
 
 def subsets(variables: Collection[str]) -> list[frozenset[str]]:

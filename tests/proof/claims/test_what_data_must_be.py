@@ -4,7 +4,7 @@ import pytest
 
 import stordsl
 from tests.proof.claims.test_pitfalls import compared, says
-from tests.support import refusal
+from tests.support import refusal, write
 
 LEVEL = "param size  require size >= 0  var level[t] >= 0, <= size  initial level = 0"
 LAGGED = "constraint z[t] where t > first: y[t] <= q * x[t-1]"
@@ -73,3 +73,15 @@ def test_a_lag_that_may_not_be_whole(body):
 def test_one_name_with_other_indices():
     (problem,) = refusal(compared, 'index j = ["a"]  let w[j,t] = x[t]', "let w[t] = y[t]")
     assert "'w' has other indices" in problem.message
+
+
+def test_a_counterexample_gives_an_unread_let_a_value():
+    body = "param p[t]  require 0 <= p[t] <= 1  var x[t] >= 0, <= 1  let share[t] = x[t] / p[t]"
+
+    def verified(guard):
+        row = f"constraint c[t] where {guard}: x[t] <= 0.5"
+        write("pair.stor", f"storage A {{ {body} }}\nstorage B {{ {body} {row} }}")
+        return stordsl.verify("pair.stor#B", against="pair.stor#A")
+
+    assert verified("p[t] < 0.5").counterexample.params["p"] > 0
+    assert verified("p[t] == 0").equivalent != "refuted"
