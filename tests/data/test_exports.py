@@ -6,6 +6,7 @@ from datetime import timedelta
 import pandas as pd
 import pytest
 
+import stordsl
 from stordsl.data.dataset import Selection
 from stordsl.data.reading import read
 from tests.data.support import MODEL, moments, price, refusal, values, workbook, write
@@ -76,7 +77,7 @@ def test_a_year_whose_hours_turn_into_quarter_hours_keeps_both_clock_changes(emp
     assert hours(price(lines("time,x", rows))) == [1] * 6551 + [0.25] * 8836
 
 
-@pytest.mark.parametrize("names", ["Ora;Periodo", "Hour;Quarter", "Hour;Period", "Hour;Interval"])
+@pytest.mark.parametrize("names", ["Ora;Periodo", "Hour;Quarter", "Hour;Period", "Hour;ISP"])
 @pytest.mark.parametrize("first", [0, 3])
 def test_of_two_counters_the_one_that_tells_the_rows_apart_is_the_time(names, first):
     stamps = [f"{day}/06/2024;{n // 4 + 1};{n + 1}" for day in (13, 14) for n in range(96)][first:]
@@ -99,6 +100,7 @@ def test_the_spring_day_tells_where_hour_25_belongs(skipped, place):
         *(f"{word};x" for word in ("Intervallende", "Tot", "Hasta", "Sluttid", "Ora fine")),
         "Timestamps are period ending\ntime;x",
         "Each time is the end of the interval\ntime;x",
+        "Zeitstempel = Ende der Messperiode\ntime;x",
     ],
 )
 def test_words_that_say_end(top):
@@ -106,8 +108,22 @@ def test_words_that_say_end(top):
     assert read(MODEL, data, (), Selection("2024-06-13 06:00")).given[0].value[0] == 2
 
 
-def test_the_end_of_a_report_is_not_that_of_its_periods():
-    data = "price=" + counting("Period ending 2024-06-13\ntime;x", DAY[5:12])
+def test_a_title_that_says_end_gets_a_note():
+    assert "stamps=start" in notes("price=" + counting("Times are hour ending\ntime;x", DAY[5:12]))
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Period ending 2024-06-13",
+        "Peak hours end at 22:00",
+        "Data available until end of period",
+        "Peak is hour ending 7 to hour ending 22",
+        "State of charge is at the end of the interval",
+    ],
+)
+def test_other_ends_in_a_title_are_not_those_of_the_periods(title):
+    data = "price=" + counting(f"{title}\ntime;x", DAY[5:12])
     assert read(MODEL, data, (), Selection("2024-06-13 06:00")).given[0].value[0] == 1
 
 
@@ -181,14 +197,15 @@ def test_a_key_is_given_once(ending):
     assert "given twice" in refusal(price(lines("Node,Time,x", blocks(3)), f"x{ending}")).message
 
 
-@pytest.mark.parametrize("where", ["title", "file", "sheet"])
+@pytest.mark.parametrize("where", ["title", "file", "digits", "sheet"])
 def test_pieces_take_their_date_from_a_title_or_a_name(where):
     sheets = {}
     for k, day in enumerate(moments("2023-01-30", 4, 1440)):
         rows = [["Hour", "x"], *([n + 1, 24 * k + n] for n in range(24))]
         sheets[f"{day:%d.%m.%Y}"] = rows
         title = f"Results of {day:%d.%m.%Y}\n" * (where == "title")
-        name = f"d{3 - k}" if title else f"d_{day:%d_%m_%Y}"
+        name = f"d_2023-05-0{4 - k}" if title else f"d_{day:%d_%m_%Y}"
+        name = f"d_{day:%d%m%Y}" if where == "digits" else name
         write(f"{name}.csv", title + "".join(f"{a},{b}\n" for a, b in rows))
     data = f"price={workbook('b.xlsx', **sheets) if where == 'sheet' else 'd*.csv'}#x"
     assert values(data)["price"] == list(range(96))
@@ -257,3 +274,41 @@ def test_series_that_miss_each_other_name_a_doubtful_order_of_day_and_month():
     week = "price=" + counting("time;x", moments("2024-06-01", 168))
     offered = refusal([week, "inflow=" + counting("time;x", day, "i.csv")]).remedy.split('"')[1]
     assert values([week, offered])["price"][0] == 48
+
+
+@pytest.mark.parametrize("column", ["Trading day", "Last updated"])
+def test_a_second_column_of_dates_is_offered(column):
+    first = [f"2024-06-12{f' {n:02}:00' * (column == 'Last updated')}" for n in range(24)]
+    stamps = [f"{at};2024-06-13;{n + 1}" for n, at in enumerate(first)]
+    offered = notes("price=" + counting(f"{column};Date;Hour;x", stamps) + "#x").split('"')[1]
+    assert hours(offered, "2024-06-13") == [1] * 24
+
+
+@pytest.mark.parametrize("sizes", [[40], [24, 40]])
+def test_part_of_a_day_of_short_periods_asks_for_dt(sizes):
+    stamps = [f"2024-06-{13 + day};{n + 1}" for day, size in enumerate(sizes) for n in range(size)]
+    assert "taken from dt" in notes("price=" + counting("Date;Period;x", stamps))
+
+
+def test_a_flag_on_some_rows_is_no_merged_key():
+    rows = [f"{'Peak' * (n < 4)},{at},{n}" for n, at in enumerate(DAY)]
+    assert values(price(lines("Tariff,Time,x", rows), "x[Tariff=Peak]"))["price"] == [0, 1, 2, 3]
+    rows = [f"{key},{at},{n * len(key)}" for n, at in enumerate(DAY) for key in ("A", "")]
+    assert values(price(lines("Node,Time,x", rows), "x[Node=A]"))["price"] == list(range(24))
+
+
+def test_a_sweep_takes_lines_of_json_as_a_file():
+    write("p.jsonl", "\n".join(json.dumps({"time": str(at), "x": at.hour}) for at in DAY))
+    [row] = stordsl.sweep("arbitrage", over=[{"price": "p.jsonl#x"}], jobs=1).objective
+    assert row == pytest.approx(stordsl.solve("arbitrage", data="price=p.jsonl#x").objective)
+
+
+def test_minutes_that_end_their_periods():
+    stamps = [f"2024-06-13;{n // 4 + 1};{n % 4 * 15 + 15}" for n in range(96)]
+    data = "price=" + counting("Date;Hour Ending;Minute;x", stamps)
+    assert hours(data, "2024-06-13 23:00") == [0.25] * 4
+
+
+def test_quarters_of_hours_across():
+    header = "Day," + ",".join(f"Hour {n // 4 + 1} Q{n % 4 + 1}" for n in range(96))
+    assert hours(price(lines(header, ["2024-06-13" + ",1.5" * 96]))) == [0.25] * 96

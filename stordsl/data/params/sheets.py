@@ -25,7 +25,8 @@ from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
 
 _DATE = re.compile(
-    r"(?<!\d)(?:(?:19|20)\d\d[-.]?[01]\d[-.]?[0-3]\d|\d\d?[-./]\d\d?[-./]\d{4})(?!\d)"
+    r"(?<!\d)(?:(?:19|20)\d\d[-.]?[01]\d[-.]?[0-3]\d|\d\d?[-./]\d\d?[-./]\d{4}"
+    r"|[0-3]\d[0-3]\d20\d\d)(?!\d)"
 )
 
 
@@ -122,11 +123,13 @@ def joined_by_time(tables: Sequence[Table], is_asked: bool) -> Table | None:
             if not is_piece
         ]
         tables = list(compress(tables, fits))
-    dated = [_with_date(table) for table in tables]
-    if len(
-        {new.rows[0][-1] for new, old in zip(dated, tables, strict=True) if new is not old}
-    ) == len(tables):
-        tables = dated
+    for by_title in (True, False):  # the titles may all tell the day of the export
+        dated = [_with_date(table, by_title) for table in tables]
+        dates = {new.rows[0][-1] for new, old in zip(dated, tables, strict=True) if new is not old}
+        if len(dates) == len(tables):
+            notes.append(f"{tables[0].file} is taken to be of {dated[0].rows[0][-1]}, and so on")
+            tables = dated
+            break
     times = [time_columns(table) for table in tables]
     stamps = [
         set(zip(*map(table.cells, time.used), strict=True))
@@ -155,18 +158,20 @@ def turns(target: Target) -> Callable[[Sequence[str]], bool]:
     return lambda header: TIME in target.axes and indices <= set(map(folded, header))
 
 
-def _with_date(table: Table) -> Table:
+def _with_date(table: Table, by_title: bool = True) -> Table:
     """The periods of one day, with the date that the table's name or title gives."""
     if not any(abs(len(table.rows) - size) <= size / 24 for size in PERIODS_IN_A_DAY):
         return table
     time = time_columns(table)
     name = re.split(r"[/\\#]", table.file)[-1].replace("_", ".")
-    dates = set(_DATE.findall(name)) or set(_DATE.findall(" ".join(table.remarks)))
+    titled, named = (set(_DATE.findall(text)) for text in (" ".join(table.remarks), name))
+    dates = titled if by_title and len(titled) == 1 else named
     if len(dates) != 1 or not time or any(has_date(table.sample(p)[0]) for p in time.dates):
         return table
     if len(time.dates) > 1 or any(table.kind(place) != Kind.STAMP for place in time.dates):
         return table
-    date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", dates.pop())
+    date = re.sub(r"^((?:19|20)\d\d)([01]\d)(\d\d)$", r"\1-\2-\3", min(dates))
+    date = re.sub(r"^(\d\d)(\d\d)(\d{4})$", r"\1/\2/\3", date)
     rows = [(*row, *[""] * (len(table.header) - len(row)), date) for row in table.rows]
     return replace(table, rows=rows, header=[*table.header, "date"])
 

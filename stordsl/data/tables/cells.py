@@ -25,7 +25,7 @@ _NEARLY_NUMBER = re.compile(r"\W*+\d[\W\d]*+(?:[^\W\d_][\W\d]*+){0,3}|[Oo][.,]\d
 _IN_BRACKETS = re.compile(r"\[.*\]|\(.*\)|utc|ces?t", re.IGNORECASE)
 PERIODS_IN_A_DAY = (24, 48, 96, 288)
 HOUR_SPAN = re.compile(r"([01]?[0-9]|2[0-4])\s?[-–]\s?([01]?[0-9]|2[0-4])")
-_QUARTER = re.compile(r"H([12]?[0-9]) ?Q([1-4])")
+_QUARTER = re.compile(r"H(?:our ?)?([012]?[0-9]) ?Q([1-4])", re.IGNORECASE)
 # A letter or a star marks the hour that comes twice in autumn.
 _NUMBERED = re.compile(
     r"(?:he?|hr|hour|hora|ora|stunde|q|p|sp|period|interval)?[\s_]?([0-9]{1,3})(?:[.,]00?)?"

@@ -127,9 +127,19 @@ def unmerged(table: Table) -> Table:
         if sample.count("") * 2 < len(sample) or not sample[0] or kind == Kind.NUMBER:
             break
         merged[place] = carried_on(table.cells(place))
-    has_time = any(table.kind(p) == Kind.STAMP or names_time(table.header[p]) for p in table.places)
+    times = [p for p in table.places if table.kind(p) == Kind.STAMP or names_time(table.header[p])]
     words = [place for place in merged if table.kind(place) == Kind.TEXT]
-    if not (merged and has_time and (words or table.reference.picks)):
+    if not (merged and times and (words or table.reference.picks)):
+        return table
+
+    def distinct(places: Sequence[int]) -> int:
+        return len(set(zip(*(merged.get(p) or table.cells(p) for p in places), strict=True)))
+
+    # Unlike a flag on some rows, a key tells apart the rows of one time.
+    keys = [*times, *(place for place in table.places if table.kind(place) == Kind.TEXT)]
+    if any(any(table.cells(place)[1:]) for place in words) and not (
+        distinct(times) < distinct(keys) >= 0.95 * len(table.rows)
+    ):
         return table
     table.notes.extend(
         f"{table.file}: an empty cell of {table.title(place)} is read as the one above it"

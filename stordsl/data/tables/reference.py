@@ -37,7 +37,7 @@ TABLE_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".json", ".parquet"),
     *(".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"),
 )
-_SUFFIX = "|".join(map(re.escape, (*TABLE_SUFFIXES, ".zip", ".gz")))
+_SUFFIX = "|".join(map(re.escape, (*TABLE_SUFFIXES, ".jsonl", ".ndjson", ".zip", ".gz")))
 _NAMES_A_FILE = re.compile(rf"[^\[{{\"'].*(?:{_SUFFIX})(?:[#\[{{].*)?", re.IGNORECASE)
 
 

@@ -38,7 +38,11 @@ def parts_of_hour(table: Table, place: int) -> list[int]:
     if len(set(table.sample(place))) > 12:
         return []
     found = set(map(period_number, set(table.cells(place))))
-    ways = (way for n in (2, 4, 6, 12) for way in (range(1, n + 1), range(0, 60, 60 // n)))
+    ways = (
+        way
+        for n in (2, 4, 6, 12)
+        for way in (range(1, n + 1), range(0, 60, 60 // n), range(60 // n, 61, 60 // n))
+    )
     return next((list(way) for way in ways if found == set(way)), [])
 
 
@@ -81,10 +85,15 @@ def finest(table: Table, days: Sequence[str], counter: int, others: Sequence[int
     def is_named(header: str) -> bool:
         return names_time(header) or any(x.fullmatch(header) for x in (_HOUR_HEADER, _PART_HEADER))
 
-    named = (p for p in others if p != counter and is_named(table.header[p]))
-    whole = (p for p in named if None not in map(period_number, table.sample(p)))
-    finer = [p for p in whole if len(set(table.cells(p))) > len(set(table.cells(counter)))]
-    return next((p for p in finer if periods(p) > 1.5 * periods(counter)), counter)
+    def divides_the_day(place: int) -> bool:
+        cells, hours = table.cells(place), table.cells(counter)
+        tells_the_hour = len(set(zip(cells, hours, strict=True))) < 2.5 * len(set(cells))
+        return tells_the_hour and _counts_days(cells, days, is_named=False)
+
+    whole = (p for p in others if p != counter and None not in map(period_number, table.sample(p)))
+    finer = (p for p in whole if len(set(table.cells(p))) > len(set(table.cells(counter))))
+    fitting = (p for p in finer if is_named(table.header[p]) or divides_the_day(p))
+    return next((p for p in fitting if periods(p) > 1.5 * periods(counter)), counter)
 
 
 def _counts_days(cells: Sequence[str], dates: Sequence[str], is_named: bool) -> bool:

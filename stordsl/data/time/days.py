@@ -28,7 +28,8 @@ def day_size(midnights: Seconds, places: Seconds | None) -> int:
     sizes = Counter(counts.tolist())
     usual = max(sizes, key=lambda n: (n in PERIODS_IN_A_DAY, sizes[n], n))
     is_whole = len(counts) > 2 and not DAY % usual and (places is None or places.max() < usual)
-    return int(usual) if usual in PERIODS_IN_A_DAY or is_whole else 0
+    is_usual = usual in PERIODS_IN_A_DAY and (places is None or places.max() < usual * 25 / 24 + 1)
+    return int(usual) if is_usual or is_whole else 0
 
 
 def coarser_days(midnights: Seconds, places: Seconds, size: int) -> tuple[NDArray[np.bool_], int]:

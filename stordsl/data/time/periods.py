@@ -68,7 +68,7 @@ class _Dated:
         if not found:
             raise faults[-1]
         axis, order = min(found, key=lambda each: _spread(each[0]))
-        notes = list(axis.notes)
+        notes = [*axis.notes, *self.written.doubts()]
         if len(found) > 1 and not any(each.holes for each, _ in found):
             other = next(each for _, each in found if each != order)
             notes.append(
@@ -210,6 +210,11 @@ class _Dated:
                 self.written.at(int(rows[holes[0] + 1])),
             )
             raise error(Code.BROKEN_TIME_AXIS, message, "give one row for each period", at)
+        if places is not None and (most := int(places.max()) + 1) > 25:
+            notes.append(
+                f"{self.table.file}: a day has {most} periods or more, but the days do not tell "
+                "their length, so it is taken from dt"
+            )
         labels = [self.labels[row] for row in rows.tolist()]
         return Axis(
             labels, rows, lambda p: self.written.at(int(rows[p])), self.table.reference, notes=notes

@@ -10,7 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from stordsl.data.names import folded, quoted
-from stordsl.data.tables.cells import Kind, carried_on
+from stordsl.data.tables.cells import Kind, carried_on, names_time
 from stordsl.data.tables.stamps import (
     DAY,
     HOUR,
@@ -29,7 +29,8 @@ from stordsl.data.time.zones import Zone, named_offsets, stated_zone, zone_in
 from stordsl.errors import Code, Location, StorError, error
 
 _ENDS_IN_TITLE = re.compile(
-    r"(?:period|interval|hour)s?[- ]end|end of (?:the |each |its )?(?:period|interval|hour)"
+    r"\b(?:time ?stamps?|stamps?|times?|zeitstempel) ?(?:[:=]|are|is|marks?|refers? to|denotes?) ?"
+    r"(?:the |in |at )*(?:(?:period|interval|hour)[- ]end|ende?\b)"
 )
 _UNTIL = re.compile(r" (?:[-–]|to|bis) |(?<=\d\d:\d\d)[-–](?=\d\d:\d\d$)|(?<=[\dZ])/(?=\d{4}-)")
 
@@ -219,6 +220,30 @@ class Written:
             return True
         if marks_starts(self.header) or self.length(0):
             return False
-        # With a date, it is the report that ends.
-        titles = (folded(x) for x in self.table.remarks if not re.search(r"\d[-/. ]\d|\d{4}", x))
-        return any(_ENDS_IN_TITLE.search(x) and not marks_starts(x) for x in titles) or None
+        return bool(self._title_of_ends()) or None
+
+    def _title_of_ends(self) -> str:
+        titles = (x for x in self.table.remarks if _ENDS_IN_TITLE.search(x.lower()))
+        return next((title for title in titles if not marks_starts(title)), "")
+
+    def doubts(self) -> list[str]:
+        """A note for each choice that the rest of the file may be meant to overrule."""
+        table, time, notes = self.table, self.time, []
+        if (title := self._title_of_ends()) and self.ends() and "stamps" not in self.options:
+            notes.append(
+                f"{table.file}: each time is taken for its period's end, as {quoted(title)} says"
+                + table.reference.advice("they are starts", stamps="start")
+            )
+        if time.counter is None or "time" in self.options or zone_in(self.header):
+            return notes
+        for place in time.others:
+            cells, is_date = table.sample(place), not any(map(has_clock, table.sample(place)))
+            is_other = cells[0] != self.labels[0] and not names_time(self.header)
+            if is_date and has_date(cells[0]) and is_other and not marks_ends(table.header[place]):
+                notes.append(
+                    f"{table.file}: the dates are those of {table.title(self.place)}"
+                    + table.reference.advice(
+                        f"{table.title(place)} has them", time=f"{place + 1}+{time.counter + 1}"
+                    )
+                )
+        return notes
