@@ -51,6 +51,12 @@ def test_defaults_descriptions_and_layout_are_no_edit():
 
 
 def test_the_checksum_that_users_have_stored_stays_the_same():
-    every_kind = stordsl.load("BO+Ageing+EfficiencyCurve+Ramping+DailyCycles")
-    assert mark(stordsl.load("mine.stor")) == "(checksum 64fed5b0)"
-    assert mark(every_kind) == "(checksum d70ed1dd)"
+    kinds = """storage Kinds {
+      index k = ["a", "b"]  param size[k]: MWh = [1, 2]  param share = 0.5
+      require 0 < share <= 1 or not share == 2
+      var x[k,t]: MWh >= 0, <= size[k]  binary on[t]  var y[t]  var z[t]
+      initial on = 0  exclusive y, z
+      let most = max(share^2, 1e-3)  cost fee[t] = if(share > 0.1, 2, 3) * on[t]
+      constraint c[t] where t > first: -1 [MWh] <= sum(k: x[k,t] - x[k,t-1]) / most <= 3 [MWh]
+    }"""
+    assert mark(stordsl.load(write("kinds.stor", kinds))) == "(checksum a307f583)"

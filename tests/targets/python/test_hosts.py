@@ -244,6 +244,7 @@ def test_awkward_labels_in_linopy():
 
 
 def test_a_list_does_not_make_every_state_cyclic(target):
-    add_storage = module("BO+Ageing", target).add_storage
+    two_starts = spec_from_text("storage Two extends BO { initial charging = 0 }")
+    add_storage = module(two_starts, target).add_storage
     with pytest.raises(ValueError, match="True or False"):
         add_storage(None, "u", range(3), cyclic=["level"], level_max=1, charge_max=1)
