@@ -96,7 +96,7 @@ def compare(
     """Solves a case with each formulation, as MIP and LP, on each back end, and judges them."""
     from stordsl.tasks.comparing import compare_study
 
-    options = Method().given(locals()).options
+    options = Options(gap=gap, time_limit=time_limit, solver=solver)
     study = Study(case, None, data, (), Selection(from_, to, align))
     with recording_inputs() as files_read:
         verdict = compare_study(study, one_or_many(storage), one_or_many(backend), options)

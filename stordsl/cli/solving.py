@@ -86,7 +86,7 @@ def compare(
 
         output = output and saving.destination(output)
         with planning_to_write(output), showing_progress("reading") as report:
-            limits = Options(gap=gap, time_limit=time_limit, solver=solver.lower(), report=report)
+            limits = Options(gap=gap, time_limit=time_limit, solver=solver, report=report)
             verdict = compare_study(given.study(case), storage or (), backend or (), limits)
         answer = json_output.compared(verdict) if as_json else text.compared(verdict)
         _deliver(verdict, answer, output)

@@ -76,7 +76,7 @@ def defined(
     return _changed(spec, [change], twin, problems)
 
 
-def as_written(spec: Spec) -> Spec:
+def with_stated_rows(spec: Spec) -> Spec:
     """With the rows that a stale tight storage states, for a proof to judge."""
     if not (spec.tightens and spec.lineage and spec.lineage.is_stale):
         return spec

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from stordsl.errors import Code, error
 from stordsl.ir import model as ir
 from stordsl.ir.expressions import TIME
-from stordsl.language.combining import as_written
+from stordsl.language.combining import with_stated_rows
 from stordsl.language.syntax import Spec
 from stordsl.proof.claims import scope
 from stordsl.proof.claims.equivalence import refute_equivalence
@@ -35,7 +35,7 @@ def verify(
     report: Report = silent,
 ) -> Verification:
     budget, base = Budget(time_limit, report), against or spec.tightens
-    return verify_within(budget, as_written(spec), base, fixed or {})
+    return verify_within(budget, with_stated_rows(spec), base, fixed or {})
 
 
 def verify_within(

@@ -19,6 +19,7 @@ def compare_study(
     study: Study, storages: Sequence[StorageChoice], backends: Sequence[str], options: Options
 ) -> Verdict:
     """Without `storages`, those used and what they tighten; without `backends`, all installed."""
+    options = replace(options, solver=str(options.solver).lower())
     check_options(options)
     study.require_case()
     names = [name.strip().lower() for each in backends for name in each.split(",")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from stordsl.errors import Code, Location, StorError, error
@@ -15,7 +16,8 @@ from stordsl.solving.projection import Interval, Point, Unbounded, intervals, sh
 from stordsl.system.progress import Report, silent
 from stordsl.tasks.one_period import OnePeriod
 
-_ROOMS = (1, 3, 10, 30, 100, 1000)
+_LARGER = (3, 10, 30, 100, 1000)
+_Runnable = tuple[Sequence[Interval], Sequence[Interval]]  # along each axis
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Region:
 class HullPlot:
     flows: tuple[ir.Symbol, ir.Symbol]  # across, and up
     numbers: Sequence[tuple[ir.Symbol, float]]  # a variable with `t`: before the period
-    runnable: tuple[Sequence[Interval], Sequence[Interval]]  # along each axis
+    runnable: _Runnable
     basic: Region
     tight: Region
     notes: tuple[str, ...]
@@ -45,9 +47,8 @@ def plot_hull(
     flows = _flows(model)
     tight = spec if spec.tightens else _bundled_tight(basic)
     try:
-        period = _period(model, settings, flows)
+        period, runnable = _period(model, settings, flows)
         program, (x, y) = period.program(model, flows)
-        runnable = _runnable(period, flows)
         idle = [x.name for x, along in zip(flows, runnable, strict=True) if not _runs(along)]
         if len(idle) == len(flows):
             message = f"with these numbers, '{basic.name}' can run neither {flows[0].name} nor "
@@ -66,26 +67,24 @@ def plot_hull(
     return HullPlot(flows, period.numbers(), runnable, relaxed, hull, (*period.notes(), *notes))
 
 
-def _period(model: ir.Model, settings: Sequence[str], flows: Sequence[ir.Symbol]) -> OnePeriod:
+def _period(
+    model: ir.Model, settings: Sequence[str], flows: Sequence[ir.Symbol]
+) -> tuple[OnePeriod, _Runnable]:
     """With the least made-up store in which both flows can run, if there is one."""
-    tried = []
-    for room in _ROOMS:
-        tried.append(period := OnePeriod(model, settings))
-        try:
-            period.make_up_the_rest(flows, room)
-            if all(map(_runs, _runnable(period, flows))):
-                return period
-        except StorError:
-            if len(tried) == 1:
-                raise
-    return tried[0]
 
+    def with_room(room: float) -> tuple[OnePeriod, _Runnable]:
+        period = OnePeriod(model, settings)
+        period.make_up_the_rest(flows, room)
+        program, (x, y) = period.program(model, flows)
+        along = intervals(within(program, y, 0, 0), x), intervals(within(program, x, 0, 0), y)
+        return period, along
 
-def _runnable(
-    period: OnePeriod, flows: Sequence[ir.Symbol]
-) -> tuple[Sequence[Interval], Sequence[Interval]]:
-    program, (x, y) = period.program(period.model, flows)
-    return intervals(within(program, y, 0, 0), x), intervals(within(program, x, 0, 0), y)
+    plain = with_room(1)
+    for room in () if all(map(_runs, plain[1])) else _LARGER:
+        with suppress(StorError):  # a `require` may forbid that size
+            if all(map(_runs, (larger := with_room(room))[1])):
+                return larger
+    return plain
 
 
 def _runs(along: Sequence[Interval]) -> bool:

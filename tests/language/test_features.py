@@ -217,7 +217,5 @@ def test_a_has_that_could_hide_a_slip_is_refused(condition, words):
 
 
 def test_each_name_that_a_base_lacks_is_reported_once():
-    with pytest.raises(stordsl.StorError) as raised:
-        stordsl.load("Line+DailyCycles")
-    messages = [each.message for each in raised.value.problems]
+    messages = [each.message for each in refusal(stordsl.load, "Line+DailyCycles")]
     assert len(messages) == len(set(messages)) > 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -11,23 +10,17 @@ from itertools import compress
 from pathlib import Path
 
 from stordsl.data.names import Target, folded
-from stordsl.data.tables.cells import PERIODS_IN_A_DAY, Kind
 from stordsl.data.tables.containers import Container
 from stordsl.data.tables.finding import find_table
 from stordsl.data.tables.header import Expected
 from stordsl.data.tables.numbers import is_number
 from stordsl.data.tables.picking import matching_columns, stacked
-from stordsl.data.tables.stamps import has_date
 from stordsl.data.tables.table import Grid, Table
 from stordsl.data.time.columns import time_columns
+from stordsl.data.time.daily_pieces import each_with_date, with_date
 from stordsl.errors import Code, Location, StorError, error, listed
 from stordsl.ir.expressions import TIME
 from stordsl.ir.model import Index
-
-_DATE = re.compile(
-    r"(?<!\d)(?:(?:19|20)\d\d[-.]?[01]\d[-.]?[0-3]\d|\d\d?[-./]\d\d?[-./]\d{4}"
-    r"|[0-3]\d[0-3]\d20\d\d)(?!\d)"
-)
 
 
 def named_table(container: Container, target: Target) -> tuple[Table, str]:
@@ -90,7 +83,7 @@ def named_table(container: Container, target: Target) -> tuple[Table, str]:
     if own and (not wanted or not found or named in found):
         column = wanted if named in found else ""
         return table_of(own[0], column), column
-    pieces = {name: t for name, t in found.items() if time_columns(_with_date(t)).dates}
+    pieces = {name: t for name, t in found.items() if time_columns(with_date(t) or t).dates}
     if len(pieces) > 1 and (whole := joined_by_time(list(pieces.values()), False)):
         if faults:
             raise faults[0]
@@ -123,13 +116,9 @@ def joined_by_time(tables: Sequence[Table], is_asked: bool) -> Table | None:
             if not is_piece
         ]
         tables = list(compress(tables, fits))
-    for by_title in (True, False):  # the titles may all tell the day of the export
-        dated = [_with_date(table, by_title) for table in tables]
-        dates = {new.rows[0][-1] for new, old in zip(dated, tables, strict=True) if new is not old}
-        if len(dates) == len(tables):
-            notes.append(f"{tables[0].file} is taken to be of {dated[0].rows[0][-1]}, and so on")
-            tables = dated
-            break
+    if dated := each_with_date(tables):
+        notes.append(f"{tables[0].file} is taken to be of {dated[0].rows[0][-1]}, and so on")
+        tables = dated
     times = [time_columns(table) for table in tables]
     stamps = [
         set(zip(*map(table.cells, time.used), strict=True))
@@ -156,24 +145,6 @@ def turns(target: Target) -> Callable[[Sequence[str]], bool]:
     """Time may run across a header unless the columns may be the param's members."""
     indices = {folded(axis) for axis in target.axes if axis != TIME}
     return lambda header: TIME in target.axes and indices <= set(map(folded, header))
-
-
-def _with_date(table: Table, by_title: bool = True) -> Table:
-    """The periods of one day, with the date that the table's name or title gives."""
-    if not any(abs(len(table.rows) - size) <= size / 24 for size in PERIODS_IN_A_DAY):
-        return table
-    time = time_columns(table)
-    name = re.split(r"[/\\#]", table.file)[-1].replace("_", ".")
-    titled, named = (set(_DATE.findall(text)) for text in (" ".join(table.remarks), name))
-    dates = titled if by_title and len(titled) == 1 else named
-    if len(dates) != 1 or not time or any(has_date(table.sample(p)[0]) for p in time.dates):
-        return table
-    if len(time.dates) > 1 or any(table.kind(place) != Kind.STAMP for place in time.dates):
-        return table
-    date = re.sub(r"^((?:19|20)\d\d)([01]\d)(\d\d)$", r"\1-\2-\3", min(dates))
-    date = re.sub(r"^(\d\d)(\d\d)(\d{4})$", r"\1/\2/\3", date)
-    rows = [(*row, *[""] * (len(table.header) - len(row)), date) for row in table.rows]
-    return replace(table, rows=rows, header=[*table.header, "date"])
 
 
 def _without_overlaps(table: Table) -> Table:

@@ -7,7 +7,14 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from stordsl.data.names import folded, quoted
-from stordsl.data.tables.cells import PERIODS_IN_A_DAY, Kind, kind_of, names_time, period_number
+from stordsl.data.tables.cells import (
+    PERIODS_IN_A_DAY,
+    Kind,
+    fills_a_day,
+    kind_of,
+    names_time,
+    period_number,
+)
 from stordsl.data.tables.numbers import is_number
 from stordsl.data.tables.picking import matching_columns, matching_names, with_value
 from stordsl.data.tables.stamps import clock_seconds, has_clock, has_date
@@ -130,9 +137,8 @@ def _turned(table: Table, run: range, title: str) -> Table:
 def _counts_a_day(cells: Sequence[str]) -> bool:
     numbers = [period_number(cell) or 0 for cell in cells]
     steps = [after - before for before, after in pairwise(numbers)]
-    is_day = any(abs(len(cells) - size) <= size / 24 for size in PERIODS_IN_A_DAY)
     is_even = set(steps) <= {0, 1, 2} and steps.count(1) >= len(steps) - 1
-    return is_day and is_even and numbers[0] <= 1
+    return fills_a_day(len(cells)) and is_even and numbers[0] <= 1
 
 
 def _counts(cells: Sequence[str]) -> bool:

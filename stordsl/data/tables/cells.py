@@ -89,6 +89,11 @@ def holds_units(row: Iterable[str]) -> bool:
     )
 
 
+def fills_a_day(count: int, sizes: Iterable[int] = PERIODS_IN_A_DAY) -> bool:
+    """Whether so many periods make a day of one of these sizes, give or take a clock change."""
+    return any(abs(count - size) <= size / 24 for size in sizes)
+
+
 def period_number(cell: str) -> int | None:
     """The number of a period that is written as `3`, `02X`, `HE 3`, `H1Q3` or `03 - 04`."""
     if quarter := _QUARTER.fullmatch(cell):

@@ -127,9 +127,11 @@ def unmerged(table: Table) -> Table:
         if sample.count("") * 2 < len(sample) or not sample[0] or kind == Kind.NUMBER:
             break
         merged[place] = carried_on(table.cells(place))
-    times = [p for p in table.places if table.kind(p) == Kind.STAMP or names_time(table.header[p])]
     words = [place for place in merged if table.kind(place) == Kind.TEXT]
-    if not (merged and times and (words or table.reference.picks)):
+    if not (words or (merged and table.reference.picks)):
+        return table
+    times = [p for p in table.places if table.kind(p) == Kind.STAMP or names_time(table.header[p])]
+    if not times:
         return table
 
     def distinct(places: Sequence[int]) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 
@@ -87,25 +87,27 @@ def picked(table: Table) -> Table:
         place = named_column(table, key)
         cells = table.cells(place)
         known = dict.fromkeys(cells)
-        pattern = ".*".join(map(re.escape, folded(value).split("*")))
-        fitting = [x for x in known if re.fullmatch(pattern, folded(x))] if "*" in value else []
-        found = fitting if (exact := Spellings(known).find(value)) is None else [exact]
-        if not found:
+        if not (found := _values_meant(value, known)):
             message = f"no row has {quoted(value)} in {table.title(place)}"
             values = f"its values include {listed(known, 20)}"
             remedy = f"{suggest(value, list(known)[:5000], '')} {values}".lstrip()
             raise error(Code.NO_DATA, message, remedy, table.header_at(place))
-        if "" in known and "" not in found:
-            after = {b for a, b in pairwise(cells) if a in found}
-            table.notes.extend(
-                [
-                    f"{table.file}: {table.title(place)} is empty below each {quoted(value)}, and "
-                    "those rows are left out; if they belong to it, write it in each"
-                ]
-                * (after == {""})
+        leaves_blanks = "" in known and "" not in found
+        if leaves_blanks and {below for cell, below in pairwise(cells) if cell in found} == {""}:
+            table.notes.append(
+                f"{table.file}: {table.title(place)} is empty below each {quoted(value)}, and "
+                "those rows are left out; if they belong to it, write it in each"
             )
         table = with_value(table, place, *found)
     return table
+
+
+def _values_meant(value: str, known: Collection[str]) -> list[str]:
+    """The one that is spelled so, or else all that fit with any text for `*`."""
+    if (exact := Spellings(known).find(value)) is not None:
+        return [exact]
+    pattern = ".*".join(map(re.escape, folded(value).split("*")))
+    return [each for each in known if re.fullmatch(pattern, folded(each))] if "*" in value else []
 
 
 def with_value(table: Table, place: int, *values: str) -> Table:

@@ -14,13 +14,14 @@ SMALL = 2**22  # bytes; such a file is parsed whole
 _HEAD = 2**16  # kept whole, for the titles and the header
 _CHUNK = 2**22
 _EDGE = rb"[^\s,;|\"]"
+_WORD = re.compile(r"[!#-)+-~]+")  # ASCII, but no space, quote or `*`
 
 
 def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | None]:
     """The lines that hold a picked value or its key, and their numbers; or all, and None."""
     start = raw.find(b"\n", _HEAD) + 1 if len(raw) > SMALL else 0
     head = raw[:start].lower()
-    picks = [pick for pick in reference.picks.items() if re.search(r"[!#-)+-~]", pick[1])]
+    picks = [pick for pick in reference.picks.items() if _WORD.search(pick[1])]
     is_header = reference.whole.lower().encode(errors="replace") in head
     is_plain = b"\0" not in head and head.lstrip()[:1] not in b"[{"
     is_merged = len(re.findall(rb'\n(?:"")?[,;|\t]', head)) * 3 > head.count(b"\n")
@@ -49,12 +50,12 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
 
 
 def _word(text: str) -> bytes:
-    return max(re.findall(r"[!#-)+-~]+", text.lower()), key=len, default="").encode()
+    return max(_WORD.findall(text.lower()), key=len, default="").encode()
 
 
 def _as_cell(text: str) -> re.Pattern[bytes]:
     """Finds at least each cell that reads `text`, in any letter case and encoding."""
-    literal = re.escape(_word(text))
-    if _word(text).decode() != text.lower():
+    literal = re.escape(word := _word(text))
+    if word.decode() != text.lower():
         return re.compile(literal or b"(?!)")
     return re.compile(b"%b(?<!%b%b)(?!%b)" % (literal, _EDGE, literal, _EDGE))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from stordsl.data.tables.cells import PERIODS_IN_A_DAY
+from stordsl.data.tables.cells import PERIODS_IN_A_DAY, fills_a_day
 from stordsl.data.tables.stamps import DAY, HOUR
 from stordsl.data.time.axis import Rows, Seconds
 from stordsl.data.time.zones import Change, Zone, changes, likely_rules
@@ -23,7 +23,7 @@ def day_size(midnights: Seconds, places: Seconds | None) -> int:
         count = int(places.max()) + 1
         for size in PERIODS_IN_A_DAY:
             is_cut = len(counts) > 1 and size / 2 < count < size and counts.max() < count
-            if abs(count - size) <= size / 24 or is_cut:
+            if fills_a_day(count, [size]) or is_cut:
                 return size
     sizes = Counter(counts.tolist())
     usual = max(sizes, key=lambda n: (n in PERIODS_IN_A_DAY, sizes[n], n))
@@ -32,14 +32,17 @@ def day_size(midnights: Seconds, places: Seconds | None) -> int:
     return int(usual) if is_usual or is_whole else 0
 
 
-def coarser_days(midnights: Seconds, places: Seconds, size: int) -> tuple[NDArray[np.bool_], int]:
-    """The rows of the whole days before the periods got shorter, and the size of those days."""
-    coarse = day_size(*(each[midnights == midnights.min()] for each in (midnights, places)))
+def day_sizes(midnights: Seconds, places: Seconds, size: int) -> Seconds:
+    """That of each row's day: `size`, but less in the whole days before the periods got shorter."""
+    first = midnights == midnights.min()
+    coarse = day_size(midnights[first], places[first])
     finer = midnights[places >= coarse * 25 / 24]
-    rows = midnights < finer.min(initial=midnights.max())
-    counts = np.unique(midnights[rows], return_counts=True)[1]
-    are_whole = 0 < coarse < size and (np.abs(counts - coarse) <= coarse / 24).all()
-    return rows & bool(are_whole and len(finer)), coarse
+    if 0 < coarse < size and len(finer):
+        early = midnights < finer.min()
+        counts = np.unique(midnights[early], return_counts=True)[1]
+        if all(fills_a_day(count, [coarse]) for count in counts.tolist()):
+            return np.where(early, coarse, size)
+    return np.full(len(midnights), size)
 
 
 def places_in_order(midnights: Seconds, size: int) -> Seconds:

@@ -17,8 +17,8 @@ from stordsl.data.time.axis import Axis, Doubt, Seconds, span
 from stordsl.data.time.columns import TimeColumns, marks_ends
 from stordsl.data.time.counters import holds_hours
 from stordsl.data.time.days import (
-    coarser_days,
     day_size,
+    day_sizes,
     day_times,
     places_in_order,
     places_of_times,
@@ -133,9 +133,9 @@ class _Dated:
         if size not in PERIODS_IN_A_DAY or (time.counter is None and size != 24):
             notes.append(f"{table.file}: a day has {size} rows, so each lasts {span(DAY // size)}")
         places = places_in_order(midnights, size) if places is None else places
-        early, coarse = coarser_days(midnights, places, size)
-        wall = np.empty_like(midnights)
-        for rows, own in ((early, coarse), (~early, size))[not early.any() :]:
+        sizes, wall = day_sizes(midnights, places, size), np.empty_like(midnights)
+        for own in np.unique(sizes).tolist():
+            rows = sizes == own
             wall[rows] = day_times(
                 midnights[rows], places[rows], own, self.empty[rows], rowwise.zone
             )
@@ -145,7 +145,6 @@ class _Dated:
             "repeat, since the day of their change in spring leaves out a number"
             for row in np.flatnonzero(moved)[:1].tolist()
         ]
-        sizes = np.where(early, coarse, size)
         rowwise = replace(rowwise, labels=self.labels, length=lambda row: DAY // int(sizes[row]))
         axis = stamped_axis(replace(stamps, wall=wall, offsets=None), rowwise)
         if axis.holes and _lacks_same_hours(axis, midnights[axis.rows], places[axis.rows]):

@@ -53,13 +53,14 @@ def stamped_axis(stamps: Stamps, table: Rowwise) -> Axis:
         )
     is_zoned = is_placed and (stamps.offsets is not None or table.zone is not None)
     ends = table.ends if table.ends is not None else wraps_at_midnight or None
-    if ends is None and stamps.dated and (ends := _end_at_midnight(times, is_zoned) or None):
+    step = usual_step(np.diff(np.sort(times)[:24]).astype(np.int64))  # it may get shorter later
+    if ends is None and stamps.dated and (ends := _end_at_midnight(times, step, is_zoned) or None):
         notes.append(
             f"{table.at(0).file}: the times run to midnight, so each is taken for its period's end"
             + table.reference.advice("they are starts", stamps="start")
         )
     if_timed = []
-    if ends is None and is_placed and _may_be_ends(times):
+    if ends is None and is_placed and _may_be_ends(times, step):
         if_timed.append(
             f"{table.at(0).file}: each time is taken for its period's start"
             + table.reference.advice("they are ends", stamps="end")
@@ -183,24 +184,19 @@ def _in_one_year(wall: Seconds) -> Seconds | None:
     return np.append(wall[0], wall[0] + np.cumsum(steps))
 
 
-def _end_at_midnight(times: Seconds, is_zoned: bool) -> bool:
+def _end_at_midnight(times: Seconds, step: int, is_zoned: bool) -> bool:
     """Whether they fill whole days, from one step after a midnight up to a midnight."""
-    step = _first_step(times)
     if is_zoned and step == HOUR:  # these may be the days of the next zone to the west
         return False
     return 0 < step <= HOUR and times.min() % DAY == step and times.max() % DAY == 0
 
 
-def _may_be_ends(times: Seconds) -> bool:
+def _may_be_ends(times: Seconds, step: int) -> bool:
     """Whether they begin or stop as ends would: at one end of a day, or at both of an hour."""
-    step, first, last = _first_step(times), int(times.min()), int(times.max())
+    first, last = int(times.min()), int(times.max())
     if not 0 < step <= HOUR or not first % DAY:
         return False
     return first % DAY == step or not last % DAY or (first % HOUR == step and not last % HOUR)
-
-
-def _first_step(times: Seconds) -> int:
-    return usual_step(np.diff(np.sort(times)[:24]).astype(np.int64))
 
 
 def _are_last_days(midnights: Seconds, ends: bool | None, label: str) -> bool:
