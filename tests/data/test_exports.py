@@ -9,6 +9,8 @@ import pytest
 import stordsl
 from stordsl.data.dataset import Selection
 from stordsl.data.reading import read
+from stordsl.data.tables.reference import parse_reference
+from stordsl.data.tables.sieve import sieved
 from tests.data.support import MODEL, moments, price, refusal, values, workbook, write
 
 DAY = moments("2024-06-13", 24)
@@ -158,11 +160,23 @@ def blocks(count):
     ]
 
 
+def test_a_merged_key_without_a_header_keeps_its_rows_in_a_long_file():
+    data = price(lines(",Time,x 1", blocks(80_000)), "x 1[1=A]")
+    assert len(values(data)["price"]) == 80_000
+
+
 @pytest.mark.parametrize("count", [30, 80_000])
 def test_a_key_that_stands_only_in_its_first_row(count):
     text = lines("Node,Time,x", blocks(count))
     assert values(price(text, "x[Node=B]"))["price"] == [float(f"{n}.1") for n in range(count)]
     assert "[Node=A]" in refusal(price(text, "x")).remedy
+
+
+@pytest.mark.parametrize("header", [",Time,Node,x", "Prices of 2024-06\nRemark,Time,Node,x"])
+def test_an_empty_first_column_does_not_keep_a_long_file_from_being_sieved(header):
+    rows = (f",{at},{node},1" for at in moments("2024-06-13", 100_000) for node in "AB")
+    raw = lines(header, rows).encode()
+    assert len(sieved(raw, parse_reference("p.csv#x[Node=B]"))[0]) < 0.6 * len(raw)
 
 
 def test_a_date_that_stands_only_in_the_rows_of_another_key():

@@ -24,8 +24,9 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
     picks = [pick for pick in reference.picks.items() if _WORD.search(pick[1])]
     is_header = reference.whole.lower().encode(errors="replace") in head
     is_plain = b"\0" not in head and head.lstrip()[:1] not in b"[{"
-    is_merged = len(re.findall(rb'\n(?:"")?[,;|\t]', head)) * 3 > head.count(b"\n")
-    if not picks or is_header or not is_plain or is_merged or "delimiter" in reference.options:
+    if not picks or is_header or not is_plain or "delimiter" in reference.options:
+        return raw, None
+    if _may_be_merged(head):
         return raw, None
     key, value = min(picks, key=lambda pick: len(_as_cell(pick[1]).findall(head)))
     patterns = [(_word(text), _as_cell(text)) for text in [value, *[key] * (not key.isdigit())]]
@@ -47,6 +48,16 @@ def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | Non
         numbers += (rows + line + 1).tolist()
         line, start = line + len(ends), stop
     return b"".join(kept), [*numbers, line + 1]
+
+
+def _may_be_merged(head: bytes) -> bool:
+    """Whether many rows start with an empty cell that some row of data fills."""
+    rows = [re.split(rb"[,;|\t]", line.replace(b'""', b"")) for line in head.splitlines()]
+    if sum(len(row) > 1 and not row[0] for row in rows) * 3 <= len(rows):
+        return False
+    data = (x for x in rows if len(x) * 2 > len(rows[-1]) and re.search(rb"\d", b"".join(x)))
+    place = min((place for row in data for place, cell in enumerate(row) if cell), default=0)
+    return sum(not any(row[: place + 1]) for row in rows) * 3 > len(rows)
 
 
 def _word(text: str) -> bytes:
