@@ -179,6 +179,14 @@ def test_an_empty_first_column_does_not_keep_a_long_file_from_being_sieved(heade
     assert len(sieved(raw, parse_reference("p.csv#x[Node=B]"))[0]) < 0.6 * len(raw)
 
 
+def test_a_name_of_several_words_sieves_a_long_file_in_any_spelling():
+    names = ["Hub 17", "hub  17", "HUB\xa017", "Hub 170", "Hub 1", "Old Hub 7"]
+    rows = (f"{at},{name},17" for at in moments("2024-06-13", 30_000) for name in names)
+    raw = lines("Time,Node,x", rows).encode()
+    kept = sieved(raw, parse_reference("p.csv#x[Node=Hub 17]"))[0].decode()
+    assert [kept.count(f",{name},") == 30_000 for name in names] == [True] * 3 + [False] * 3
+
+
 def test_a_date_that_stands_only_in_the_rows_of_another_key():
     rows = [
         f"{day * (n + k == 0)},{n + 1},{node},{n}.{k}"

@@ -14,6 +14,7 @@ SMALL = 2**22  # bytes; such a file is parsed whole
 _HEAD = 2**16  # kept whole, for the titles and the header
 _CHUNK = 2**22
 _EDGE = rb"[^\s,;|\"]"
+_GAP = rb"(?:[^!-~]|(?<=\x81)@)+"  # any spaces; Shift JIS's wide one ends in `@`
 _WORD = re.compile(r"[!#-)+-~]+")  # ASCII, but no space, quote or `*`
 
 
@@ -66,7 +67,9 @@ def _word(text: str) -> bytes:
 
 def _as_cell(text: str) -> re.Pattern[bytes]:
     """Finds at least each cell that reads `text`, in any letter case and encoding."""
-    literal = re.escape(word := _word(text))
-    if word.decode() != text.lower():
-        return re.compile(literal or b"(?!)")
-    return re.compile(b"%b(?<!%b%b)(?!%b)" % (literal, _EDGE, literal, _EDGE))
+    words = text.lower().split()
+    if not words or not all(map(_WORD.fullmatch, words)):
+        return re.compile(re.escape(_word(text)) or b"(?!)")
+    first, *more = (re.escape(word.encode()) for word in words)
+    rest = b"".join(_GAP + word for word in more)
+    return re.compile(b"%b(?<!%b%b)%b(?!%b)" % (first, _EDGE, first, rest, _EDGE))
