@@ -334,3 +334,8 @@ def test_minutes_that_end_their_periods():
 def test_quarters_of_hours_across():
     header = "Day," + ",".join(f"Hour {n // 4 + 1} Q{n % 4 + 1}" for n in range(96))
     assert hours(price(lines(header, ["2024-06-13" + ",1.5" * 96]))) == [0.25] * 96
+
+
+def test_ends_that_stop_within_the_repeated_hour():
+    stamps = [*moments("2024-11-02 20:30", 11, 30), "2024-11-03 01:00:00"]
+    assert hours("price=" + counting("End;x", stamps)) == [0.5] * 12

@@ -52,7 +52,9 @@ def read_clock(
     if step <= HOUR and ((steps != step).any() or empty.any()):
         for lag in lags:
             for rules in likely_rules():
-                if (clock := reader.under(rules, lag, False)).seen > best.seen:
+                clock = reader.under(rules, lag, False)
+                is_tied = clock.seen == best.seen > 0
+                if clock.seen > best.seen or (is_tied and reader.holes(clock) < reader.holes(best)):
                     best = clock
     return best
 
@@ -101,6 +103,9 @@ class _Reader:
         else:
             clock.offsets[self.order] += np.cumsum(jumps[:-1])
         return clock
+
+    def holes(self, clock: Clock) -> int:
+        return int((np.diff(np.sort(self.wall - clock.offsets)) > self.step).sum())
 
     def _spring(self, clock: Clock, change: Change, low: int, high: int) -> bool:
         rows = self.order[low:high]
