@@ -187,6 +187,16 @@ def test_a_name_of_several_words_sieves_a_long_file_in_any_spelling():
     assert [kept.count(f",{name},") == 30_000 for name in names] == [True] * 3 + [False] * 3
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("picked", ["Zürich 17", "ZU\u0308RICH 17", "z*h 17", "*ürich 17"])
+def test_so_does_a_name_with_an_accent_or_a_star(picked, encoding):
+    names = ["Zürich 17", "Zürich 170", "Zürich 1"]
+    rows = (f"{at},{name},17" for at in moments("2024-06-13", 50_000) for name in names)
+    raw = lines("Time,Node,x", rows).encode(encoding)
+    kept = sieved(raw, parse_reference(f"p.csv#x[Node={picked}]"))[0].decode(encoding)
+    assert [kept.count(f",{name},") == 50_000 for name in names] == [True, False, False]
+
+
 def test_a_date_that_stands_only_in_the_rows_of_another_key():
     rows = [
         f"{day * (n + k == 0)},{n + 1},{node},{n}.{k}"

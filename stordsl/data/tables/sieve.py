@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import chain
 
@@ -14,15 +15,15 @@ SMALL = 2**22  # bytes; such a file is parsed whole
 _HEAD = 2**16  # kept whole, for the titles and the header
 _CHUNK = 2**22
 _EDGE = rb"[^\s,;|\"]"
-_GAP = rb"(?:[^!-~]|(?<=\x81)@)+"  # any spaces; Shift JIS's wide one ends in `@`
-_WORD = re.compile(r"[!#-)+-~]+")  # ASCII, but no space, quote or `*`
+_SPACES = rb"(?:[^!-~]|(?<=\x81)@)+"  # Shift JIS's wide one ends in `@`
+_WORD = re.compile(r"([!#-)+-~]+)")  # ASCII, but no space, quote or `*`
 
 
 def sieved(raw: bytes, reference: Reference) -> tuple[bytes, Sequence[int] | None]:
     """The lines that hold a picked value or its key, and their numbers; or all, and None."""
     start = raw.find(b"\n", _HEAD) + 1 if len(raw) > SMALL else 0
     head = raw[:start].lower()
-    picks = [pick for pick in reference.picks.items() if _WORD.search(pick[1])]
+    picks = [pick for pick in reference.picks.items() if _word(pick[1])]
     is_header = reference.whole.lower().encode(errors="replace") in head
     is_plain = b"\0" not in head and head.lstrip()[:1] not in b"[{"
     if not picks or is_header or not is_plain or "delimiter" in reference.options:
@@ -61,15 +62,31 @@ def _may_be_merged(head: bytes) -> bool:
     return sum(not any(row[: place + 1]) for row in rows) * 3 > len(rows)
 
 
+def _pieces(text: str) -> list[str]:
+    """Its gaps and ASCII words in turn. The first and the last are gaps, if only empty ones."""
+    return _WORD.split(unicodedata.normalize("NFC", text.strip()))
+
+
 def _word(text: str) -> bytes:
-    return max(_WORD.findall(text.lower()), key=len, default="").encode()
+    return max(_pieces(text)[1::2], key=len, default="").lower().encode()
 
 
 def _as_cell(text: str) -> re.Pattern[bytes]:
     """Finds at least each cell that reads `text`, in any letter case and encoding."""
-    words = text.lower().split()
-    if not words or not all(map(_WORD.fullmatch, words)):
-        return re.compile(re.escape(_word(text)) or b"(?!)")
-    first, *more = (re.escape(word.encode()) for word in words)
-    rest = b"".join(_GAP + word for word in more)
-    return re.compile(b"%b(?<!%b%b)%b(?!%b)" % (first, _EDGE, first, rest, _EDGE))
+    pieces = _pieces(text)
+    gaps, words = pieces[::2], [re.escape(word.lower().encode()) for word in pieces[1::2]]
+    if not words:
+        return re.compile(b"(?!)")
+    start = b"" if gaps[0] else b"(?<!%b%b)" % (_EDGE, words[0])
+    rest = b"".join(_as_gap(gap) + word for gap, word in zip(gaps[1:], words[1:], strict=False))
+    return re.compile(words[0] + start + rest + (b"" if gaps[-1] else b"(?!%b)" % _EDGE))
+
+
+def _as_gap(gap: str) -> bytes:
+    if gap.isspace():
+        return _SPACES
+    if "*" in gap:
+        return rb"[^\n]*?"
+    # A letter takes up to nine bytes, if it is written in parts.
+    parts = (rb"[^\n]{0,%d}?" % (9 * len(letters)) for letters in re.split(r"\s+", gap))
+    return _SPACES.join(parts)
